@@ -16,6 +16,38 @@ function(panelgate_part name)
   file(MAKE_DIRECTORY ${root}/${parent})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${folder} SYMBOLIC)
   target_include_directories(${name} PUBLIC ${root})
+
+  set_target_properties(${name} PROPERTIES PANELGATE_FOLDER ${folder})
+  set_property(GLOBAL APPEND PROPERTY PANELGATE_PARTS ${name})
+endfunction()
+
+# What the parts in each top folder may depend on. The simulator must not use the adapters' codecs, or it
+# would repeat their mistakes; it may read a DGUS project.
+set(may_use_mapping "^$")
+set(may_use_support "^(mapping|support)")
+set(may_use_adapters "^(mapping|support|adapters)")
+set(may_use_simulator "^(mapping|support|adapters/dgus_project)")
+set(may_use_engine "^(mapping|support|adapters|engine)")
+set(may_use_commissioning "^(mapping|support|adapters|engine|commissioning)")
+set(may_use_daemon ".")
+set(may_use_tests ".")
+
+# Stops the build where a part declares a dependency that the table above does not allow.
+function(panelgate_check_layers)
+  get_property(parts GLOBAL PROPERTY PANELGATE_PARTS)
+  foreach(part IN LISTS parts)
+    get_target_property(folder ${part} PANELGATE_FOLDER)
+    get_target_property(libraries ${part} LINK_LIBRARIES)
+    string(REGEX REPLACE "/.*" "" layer ${folder})
+    foreach(library IN LISTS libraries)
+      if(library IN_LIST parts)
+        get_target_property(used ${library} PANELGATE_FOLDER)
+        if(NOT used MATCHES "${may_use_${layer}}")
+          message(FATAL_ERROR "${folder} must not depend on ${used}; see docs/architecture.md")
+        endif()
+      endif()
+    endforeach()
+  endforeach()
 endfunction()
 
 # panelgate_tests(NAME library...)

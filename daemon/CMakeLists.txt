@@ -5,7 +5,7 @@ panelgate_part(daemon PUBLIC mapping io panels bus modbus mqtt web storage simul
                PRIVATE import probe PkgConfig::systemd)
 target_include_directories(daemon PUBLIC ${PROJECT_SOURCE_DIR})
 
-add_executable(panelgate main.cpp)
+add_executable(panelgate cli/main.cpp)
 target_link_libraries(panelgate PRIVATE daemon CLI11::CLI11)
 target_compile_definitions(panelgate PRIVATE PANELGATE_VERSION="${PROJECT_VERSION}")
 set_target_properties(panelgate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "adapters/bus/buses.hpp"
+#include "engine/bus/buses.hpp"
 #include "adapters/modbus/master/master.hpp"
 #include "adapters/modbus/slave/slave.hpp"
 #include "adapters/mqtt/adapter.hpp"

@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "adapters/io/event_loop.hpp"
+#include "support/io/event_loop.hpp"
 #include "mapping/plant.hpp"
 #include "mapping/result.hpp"
 

@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <set>
 
-#include "adapters/io/log.hpp"
+#include "support/io/log.hpp"
 #include "adapters/panels/protocols.hpp"
 #include "mapping/loader/limits.hpp"
 #include "mapping/loader/report.hpp"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/bus/bus_check.hpp"
+#include "engine/bus/bus_check.hpp"
 #include "mapping/loader/loader.hpp"
 
 namespace panelgate::daemon {

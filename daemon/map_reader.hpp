@@ -4,8 +4,8 @@
 #include <functional>
 #include <string>
 
-#include "adapters/io/mailbox.hpp"
-#include "adapters/io/worker.hpp"
+#include "support/io/mailbox.hpp"
+#include "support/io/worker.hpp"
 #include "daemon/load_map.hpp"
 
 namespace panelgate::daemon {

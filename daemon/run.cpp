@@ -1,14 +1,14 @@
-// `panelgate run`: the daemon's life from start to stop, with its signals and reloads.
+#include "daemon/run.hpp"
+
 #include <malloc.h>
 
 #include <csignal>
 
-#include "adapters/io/log.hpp"
+#include "support/io/log.hpp"
 #include "daemon/gateway.hpp"
 #include "daemon/load_map.hpp"
 #include "daemon/map_reader.hpp"
 #include "daemon/service_notifier.hpp"
-#include "daemon/subcommands.hpp"
 
 namespace panelgate::daemon {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "adapters/io/event_loop.hpp"
+#include "support/io/event_loop.hpp"
 #include "mapping/plant.hpp"
 
 namespace panelgate::daemon {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "adapters/bus/buses.hpp"
+#include "engine/bus/buses.hpp"
 #include "adapters/modbus/master/master.hpp"
 #include "adapters/modbus/slave/slave.hpp"
 #include "adapters/mqtt/adapter.hpp"

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "adapters/io/log.hpp"
+#include "support/io/log.hpp"
 #include "mapping/text.hpp"
 #include "simulator/console.hpp"
 #include "simulator/host/line_reader.hpp"

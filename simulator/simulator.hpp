@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "adapters/io/event_loop.hpp"
+#include "support/io/event_loop.hpp"
 #include "mapping/map.hpp"
 #include "mapping/result.hpp"
 

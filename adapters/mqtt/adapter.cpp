@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/io/log.hpp"
+#include "support/io/log.hpp"
 #include "adapters/mqtt/broker/connection.hpp"
 #include "adapters/mqtt/session.hpp"
 #include "mapping/text.hpp"

@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "adapters/io/event_loop.hpp"
+#include "support/io/event_loop.hpp"
 #include "mapping/plant.hpp"
 
 namespace panelgate::mqtt {

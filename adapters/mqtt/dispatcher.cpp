@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "adapters/json/messages.hpp"
+#include "support/json/messages.hpp"
 #include "mapping/text.hpp"
 
 namespace panelgate::mqtt {

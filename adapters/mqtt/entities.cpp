@@ -6,7 +6,7 @@
 #include <cmath>
 #include <set>
 
-#include "adapters/json/messages.hpp"
+#include "support/json/messages.hpp"
 #include "adapters/mqtt/digest.hpp"
 #include "adapters/mqtt/topics.hpp"
 #include "mapping/conversion.hpp"

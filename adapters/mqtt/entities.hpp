@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "adapters/json/node.hpp"
+#include "support/json/node.hpp"
 #include "mapping/map.hpp"
 
 namespace panelgate::mqtt {

@@ -1,6 +1,6 @@
 #include "adapters/mqtt/outbox.hpp"
 
-#include "adapters/json/messages.hpp"
+#include "support/json/messages.hpp"
 #include "adapters/mqtt/topics.hpp"
 
 namespace panelgate::mqtt {

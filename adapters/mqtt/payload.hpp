@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "adapters/json/node.hpp"
+#include "support/json/node.hpp"
 #include "mapping/point_config.hpp"
 
 namespace panelgate::mqtt {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "adapters/json/messages.hpp"
+#include "support/json/messages.hpp"
 #include "adapters/mqtt/broker/connection.hpp"
 #include "adapters/mqtt/payload.hpp"
 #include "adapters/mqtt/topics.hpp"

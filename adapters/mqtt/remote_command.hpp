@@ -1,7 +1,7 @@
 // Runs a panel command in a gateway elsewhere, through its broker.
 #pragma once
 
-#include "adapters/json/node.hpp"
+#include "support/json/node.hpp"
 #include "mapping/command.hpp"
 #include "mapping/map.hpp"
 

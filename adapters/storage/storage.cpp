@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <csignal>
 
-#include "adapters/io/log.hpp"
-#include "adapters/io/mailbox.hpp"
-#include "adapters/io/worker.hpp"
+#include "support/io/log.hpp"
+#include "support/io/mailbox.hpp"
+#include "support/io/worker.hpp"
 #include "adapters/storage/ledger.hpp"
 #include "adapters/storage/value_file.hpp"
 #include "mapping/conversion.hpp"

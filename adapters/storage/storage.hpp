@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "adapters/io/event_loop.hpp"
+#include "support/io/event_loop.hpp"
 #include "adapters/storage/changes.hpp"
 #include "mapping/plant.hpp"
 #include "mapping/result.hpp"

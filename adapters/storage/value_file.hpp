@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "adapters/io/stream.hpp"
+#include "support/io/stream.hpp"
 #include "adapters/storage/contents.hpp"
 #include "adapters/storage/database.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <sys/socket.h>
 
-#include "adapters/io/socket.hpp"
+#include "support/io/socket.hpp"
 
 namespace panelgate::web {
 namespace {

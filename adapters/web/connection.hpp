@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "adapters/io/stream.hpp"
+#include "support/io/stream.hpp"
 #include "adapters/web/http.hpp"
 
 namespace panelgate::web {

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "adapters/json/node.hpp"
+#include "support/json/node.hpp"
 
 namespace panelgate::web {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "adapters/json/messages.hpp"
+#include "support/json/messages.hpp"
 #include "adapters/web/guard.hpp"
 #include "adapters/web/metrics.hpp"
 #include "adapters/web/page_files.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/io/log.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::web {
 namespace {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "adapters/io/listener.hpp"
+#include "support/io/listener.hpp"
 #include "adapters/web/connection.hpp"
 #include "adapters/web/router.hpp"
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "adapters/json/node.hpp"
+#include "support/json/node.hpp"
 #include "mapping/point_config.hpp"
 #include "mapping/result.hpp"
 

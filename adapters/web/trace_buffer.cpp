@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/json/messages.hpp"
+#include "support/json/messages.hpp"
 
 namespace panelgate::web {
 

@@ -4,8 +4,8 @@
 #include <deque>
 #include <string>
 
-#include "adapters/io/frame_tap.hpp"
-#include "adapters/json/node.hpp"
+#include "support/io/frame_tap.hpp"
+#include "support/json/node.hpp"
 #include "mapping/plant.hpp"
 
 namespace panelgate::web {

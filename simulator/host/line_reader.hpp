@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "adapters/io/stream.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::sim {
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "adapters/io/listener.hpp"
+#include "support/io/listener.hpp"
 #include "simulator/host/device_link.hpp"
 #include "simulator/host/pseudo_terminal.hpp"
 

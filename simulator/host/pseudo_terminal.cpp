@@ -9,7 +9,7 @@
 #include <cstdlib>
 #include <system_error>
 
-#include "adapters/io/serial_port.hpp"
+#include "support/io/serial_port.hpp"
 
 namespace panelgate::sim {
 namespace {

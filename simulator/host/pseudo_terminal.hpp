@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "adapters/io/stream.hpp"
+#include "support/io/stream.hpp"
 #include "mapping/result.hpp"
 
 namespace panelgate::sim {

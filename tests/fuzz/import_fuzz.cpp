@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "adapters/bus/bus_check.hpp"
-#include "adapters/import/map_text.hpp"
+#include "engine/bus/bus_check.hpp"
+#include "commissioning/import/map_text.hpp"
 #include "adapters/panels/protocols.hpp"
 #include "mapping/loader/loader.hpp"
 

@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "adapters/bus/bus_check.hpp"
+#include "engine/bus/bus_check.hpp"
 #include "adapters/panels/protocols.hpp"
 #include "mapping/loader/loader.hpp"
 #include "mapping/loader/report.hpp"

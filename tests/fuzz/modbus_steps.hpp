@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "../modbus/slave/rig.hpp"
+#include "tests/adapters/modbus/slave/rig.hpp"
 
 namespace panelgate::modbus::slave {
 

@@ -1,1 +1,1 @@
-panelgate_tests(mapping_tests mapping)
+panelgate_tests(mapping_tests mapping panels modbus)

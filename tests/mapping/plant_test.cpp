@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "mapping/conversion.hpp"
-#include "tests/support/fake_clock.hpp"
+#include "tests/helpers/fake_clock.hpp"
 
 namespace panelgate {
 namespace {

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "mapping/encoding.hpp"
-#include "tests/support/hex.hpp"
+#include "tests/helpers/hex.hpp"
 
 namespace panelgate {
 namespace {

@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/simulator/small_site.hpp"
-#include "tests/support/hex.hpp"
+#include "tests/helpers/hex.hpp"
 
 namespace panelgate::sim {
 namespace {

@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "tests/simulator/small_site.hpp"
-#include "tests/support/hex.hpp"
+#include "tests/helpers/hex.hpp"
 
 namespace panelgate::sim {
 namespace {

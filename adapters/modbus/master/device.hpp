@@ -4,7 +4,7 @@
 #include <map>
 #include <unordered_map>
 
-#include "adapters/io/log.hpp"
+#include "support/io/log.hpp"
 #include "adapters/modbus/master/blocks.hpp"
 #include "adapters/modbus/master/device_status.hpp"
 #include "adapters/modbus/master/write_queue.hpp"

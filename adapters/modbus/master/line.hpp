@@ -1,8 +1,8 @@
 // One serial port or TCP device: carries its rota's requests to a worker thread, and the answers back.
 #pragma once
 
-#include "adapters/io/mailbox.hpp"
-#include "adapters/io/worker.hpp"
+#include "support/io/mailbox.hpp"
+#include "support/io/worker.hpp"
 #include "adapters/modbus/master/connection.hpp"
 #include "adapters/modbus/master/rota.hpp"
 

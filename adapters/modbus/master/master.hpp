@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "adapters/io/event_loop.hpp"
+#include "support/io/event_loop.hpp"
 #include "adapters/modbus/master/device_status.hpp"
 #include "mapping/plant.hpp"
 

@@ -7,8 +7,8 @@
 #include <array>
 #include <cerrno>
 
-#include "adapters/io/log.hpp"
-#include "adapters/io/serial_port.hpp"
+#include "support/io/log.hpp"
+#include "support/io/serial_port.hpp"
 #include "adapters/modbus/master/connection.hpp"
 #include "adapters/modbus/master/context.hpp"
 

@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "adapters/io/stream.hpp"
+#include "support/io/stream.hpp"
 #include "adapters/modbus/master/connection.hpp"
 #include "adapters/modbus/master/context.hpp"
 

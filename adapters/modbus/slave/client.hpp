@@ -8,7 +8,7 @@
 #include <string>
 #include <utility>
 
-#include "adapters/io/log.hpp"
+#include "support/io/log.hpp"
 #include "adapters/modbus/slave/pdu.hpp"
 #include "adapters/modbus/slave/status.hpp"
 #include "mapping/point_config.hpp"

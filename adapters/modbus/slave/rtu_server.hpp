@@ -1,8 +1,8 @@
 // One Modbus RTU port.
 #pragma once
 
-#include "adapters/io/event_loop.hpp"
-#include "adapters/io/link.hpp"
+#include "support/io/event_loop.hpp"
+#include "support/io/link.hpp"
 #include "adapters/modbus/slave/rtu_session.hpp"
 #include "adapters/modbus/slave/status.hpp"
 

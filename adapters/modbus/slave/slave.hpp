@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "adapters/io/event_loop.hpp"
+#include "support/io/event_loop.hpp"
 #include "adapters/modbus/slave/status.hpp"
 #include "adapters/storage/storage.hpp"
 #include "mapping/plant.hpp"

@@ -1,6 +1,6 @@
 #include "adapters/modbus/slave/trace.hpp"
 
-#include "adapters/io/log.hpp"
+#include "support/io/log.hpp"
 #include "adapters/modbus/slave/pdu.hpp"
 #include "adapters/modbus/slave/sfr_table.hpp"
 

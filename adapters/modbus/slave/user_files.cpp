@@ -11,7 +11,7 @@
 #include <system_error>
 #include <thread>
 
-#include "adapters/io/stream.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::modbus::slave {
 namespace {

@@ -4,7 +4,7 @@
 #include <deque>
 #include <memory>
 
-#include "adapters/io/mailbox.hpp"
+#include "support/io/mailbox.hpp"
 #include "adapters/modbus/slave/disk.hpp"
 
 namespace panelgate::modbus::slave {

@@ -6,8 +6,8 @@
 #include <memory>
 #include <string>
 
-#include "adapters/io/mailbox.hpp"
-#include "adapters/io/worker.hpp"
+#include "support/io/mailbox.hpp"
+#include "support/io/worker.hpp"
 #include "adapters/mqtt/broker/target.hpp"
 
 namespace panelgate::mqtt {

@@ -1,1 +1,0 @@
-panelgate_part(bus PUBLIC mapping io panels)

@@ -1,0 +1,1 @@
+panelgate_part(dgus_project PUBLIC mapping)

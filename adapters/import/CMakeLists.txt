@@ -1,1 +1,0 @@
-panelgate_part(import PUBLIC mapping)

@@ -1,0 +1,1 @@
+panelgate_part(import PUBLIC mapping dgus_project)

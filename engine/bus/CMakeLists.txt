@@ -1,0 +1,1 @@
+panelgate_part(bus PUBLIC mapping io panels sync)

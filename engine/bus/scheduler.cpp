@@ -1,0 +1,284 @@
+#include "engine/bus/scheduler.hpp"
+
+#include <algorithm>
+
+namespace panelgate::bus {
+namespace {
+
+using sync::Lane;
+using std::chrono::milliseconds;
+
+/// The kernel is given the next frame this much before the last has left, so that the wire stays busy.
+constexpr auto send_ahead = milliseconds(2);
+constexpr std::size_t longest_frame = 1024;
+constexpr auto noticeable_stall = milliseconds(3);
+/// In a row, so that a machine that is always late still finds a dead panel.
+constexpr int most_stalls_excused = 3;
+
+/// After using the wire, a lane leaves it alone for this many times as long.
+constexpr int audit_rest = 19;
+/// Just under a tenth of the wire, so that a DGUS I panel too is found again within 3 s.
+constexpr double rest_after_own_probe = 9.5;
+constexpr int rest_after_any_probe = 3;
+
+std::size_t index_of(Lane lane) {
+  return static_cast<std::size_t>(lane);
+}
+
+}  // namespace
+
+Scheduler::Scheduler(BusConfig config, Send send)
+    : config_(std::move(config)),
+      wire_name_("bus " + config_.name),
+      send_(std::move(send)),
+      receiver_({
+          .on_message = std::bind_front(&Scheduler::on_message, this),
+          .on_garbage = std::bind_front(&Scheduler::on_garbage, this),
+          .on_echo =
+              [this] {
+                if (config_.serial.echo || std::exchange(echo_reported_, true)) return;
+                log::warning("{}: the adapter hears its own frames; set `echo: true`", wire_name_);
+              },
+          .on_echo_missing =
+              [this](bool latest) {
+                if (config_.serial.echo) on_collision(latest);
+              },
+      }) {}
+
+void Scheduler::set_sessions(const std::vector<sync::Session*>& sessions) {
+  const auto before = std::exchange(members_, {});
+  std::vector<const panels::Protocol*> protocols;
+  for (auto* session : sessions) {
+    const auto old = std::ranges::find(before, session, &Member::session);
+    members_.push_back(old != before.end() ? *old : Member{session});
+    protocols.push_back(&session->protocol());
+    if (old == before.end() && open_) session->link_opened();
+  }
+  receiver_.set_protocols(std::move(protocols));
+  const auto is_gone = [&](auto* session) { return std::ranges::find(sessions, session) == sessions.end(); };
+  if (exchange_ && is_gone(exchange_->session)) {
+    wire_free_at_ = exchange_->deadline;
+    exchange_.reset();
+  }
+  if (is_gone(last_sender_)) last_sender_ = nullptr;
+}
+
+void Scheduler::link_opened() {
+  open_ = true;
+  receiver_.doubt_echo(!config_.serial.echo);
+  for (auto& member : members_) member.session->link_opened();
+}
+
+void Scheduler::link_closed() {
+  open_ = false;
+  exchange_.reset();
+  receiver_.reset();
+  for (auto& member : members_) member.session->link_closed();
+}
+
+Duration Scheduler::latency() const {
+  return config_.tcp ? milliseconds(150) : milliseconds(0);
+}
+
+Duration Scheduler::silence() const {
+  return milliseconds(60) + config_.serial.wire_time(4) + latency();
+}
+
+void Scheduler::receive(ByteView bytes, TimePoint now) {
+  counters_.bytes_received += bytes.size();
+  stalls_excused_ = 0;
+  const auto began = now - config_.serial.wire_time(bytes.size());
+  overlapped_ = (overlapped_ && receiver_.is_mid_frame()) ||
+                (!config_.full_duplex && began < wire_free_at_ + send_ahead);
+  last_byte_at_ = now;
+  // The panel needs a moment to release an RS-485 line.
+  quiet_at_ = now + config_.serial.wire_time(2);
+  receiver_.receive(bytes);
+  if (receiver_.is_mid_frame()) quiet_at_ = now + silence();
+  if (!hearing_since_) hearing_since_ = now;
+}
+
+void Scheduler::on_message(std::size_t member, const panels::Message& message, ByteView frame) {
+  auto* session = members_[member].session;
+  ++counters_.frames_received;
+  if (log::tracing()) {
+    log::frame(wire_name_, log::Direction::received, frame,
+               session->context().config().name + ": " + session->protocol().explain_received(message));
+  }
+  const bool unasked = !session->receive(message);
+  if (!unasked && exchange_) end_exchange(true, last_byte_at_);
+  if (!unasked || exchange_) return;
+  count_busy(last_byte_at_ - config_.serial.wire_time(frame.size()), last_byte_at_);
+  // Reports come in bursts, as from a slider, and nothing would repeat one that we talked over.
+  if (std::holds_alternative<panels::Touch>(message.meaning)) quiet_at_ += milliseconds(3);
+}
+
+void Scheduler::on_garbage(ByteView bytes) {
+  counters_.garbage_bytes += bytes.size();
+  quiet_at_ = std::max(quiet_at_, last_byte_at_ + config_.serial.wire_time(4) + milliseconds(2));
+  if (log::tracing()) log::frame(wire_name_, log::Direction::received, bytes, "not understood");
+  if (std::exchange(overlapped_, false) && !config_.serial.echo) return on_collision(true);
+  if (const auto more = noise_log_.admit(last_byte_at_)) {
+    log::warning(
+        "{}: skipped bytes that are no panel's frame, {} so far; check the baud rate, CRC setting and wiring",
+        wire_name_, counters_.garbage_bytes);
+  }
+}
+
+void Scheduler::on_collision(bool latest_frame) {
+  ++counters_.collisions;
+  if (latest_frame && last_sender_ != nullptr) last_sender_->last_frame_lost();
+  if (noise_log_.admit(wire_free_at_)) {
+    log::warning("{}: a frame of ours collided{}, {} so far; a touch report may be lost", wire_name_,
+                 config_.serial.echo ? " or was not echoed" : "", counters_.collisions);
+  }
+}
+
+void Scheduler::excuse_stall(TimePoint now) {
+  if (due_ == never || now - due_ < noticeable_stall || stalls_excused_ == most_stalls_excused) return;
+  ++stalls_excused_;
+  if (exchange_) exchange_->deadline = std::max(exchange_->deadline, now + silence());
+  if (!receiver_.is_mid_frame()) return;
+  last_byte_at_ = now;
+  quiet_at_ = now + silence();
+}
+
+TimePoint Scheduler::advance(TimePoint now) {
+  excuse_stall(now);
+  due_ = do_what_is_due(now);
+  return due_;
+}
+
+TimePoint Scheduler::do_what_is_due(TimePoint now) {
+  TimePoint next = never;
+  for (auto& member : members_) next = std::min(next, member.session->advance());
+  if (!open_) return next;
+
+  if (receiver_.is_mid_frame() && now >= last_byte_at_ + silence()) receiver_.give_up_on_partial();
+  if (now >= quiet_at_) hearing_since_.reset();
+  receiver_.expire_echoes(now);
+  // An answer that has begun to arrive is heard out.
+  const auto gives_up_at = [this] {
+    return std::max(exchange_->deadline, std::min(quiet_at_, exchange_->deadline + silence() +
+                                                                 config_.serial.wire_time(longest_frame)));
+  };
+  if (exchange_ && now >= gives_up_at()) end_exchange(false, now);
+
+  TimePoint next_frame = now;
+  while (next_frame <= now) next_frame = send_next(now);
+
+  if (exchange_) next = std::min(next, gives_up_at());
+  if (receiver_.is_mid_frame()) next = std::min(next, last_byte_at_ + silence());
+  if (config_.serial.echo) next = std::min(next, receiver_.next_echo_deadline());
+  return std::min(next, next_frame);
+}
+
+TimePoint Scheduler::wire_open_at() const {
+  const auto ours = wire_free_at_ - send_ahead;
+  if (config_.full_duplex || !hearing_since_) return ours;
+  // A line that never goes quiet must not silence us for good.
+  const auto at_latest = *hearing_since_ + silence() + config_.serial.wire_time(longest_frame);
+  return std::max(ours, std::min(quiet_at_, at_latest));
+}
+
+TimePoint Scheduler::lane_open_at(Lane lane) const {
+  // Only values are sure to be writes, which a full-duplex wire can carry while an answer is due.
+  if (exchange_ && !(config_.full_duplex && lane == Lane::values)) return never;
+  return rest_until_[index_of(lane)];
+}
+
+TimePoint Scheduler::send_next(TimePoint now) {
+  LaneShares::Lanes ready;
+  TimePoint earliest = never;
+  for (std::size_t index = 0; index < sync::lane_count; ++index) {
+    const auto lane = static_cast<Lane>(index);
+    const auto open_at = lane_open_at(lane);
+    if (open_at == never) continue;
+    for (const auto& member : members_) {
+      const auto at = std::max({open_at, member.next_frame, member.session->ready_at(lane)});
+      earliest = std::min(earliest, at);
+      if (at <= now) ready.set(index);
+    }
+  }
+  earliest = std::max(earliest, wire_open_at());
+  if (earliest > now) return earliest;
+  serve(shares_.choose(ready), now);
+  return now;
+}
+
+void Scheduler::serve(Lane lane, TimePoint now) {
+  auto& cursor = next_member_[index_of(lane)];
+  for (std::size_t tried = 0; tried < members_.size(); ++tried) {
+    cursor = (cursor + 1) % members_.size();
+    auto& member = members_[cursor];
+    if (member.next_frame > now || member.session->ready_at(lane) > now) continue;
+    if (auto transmission = member.session->take(lane, !config_.full_duplex)) {
+      const auto charged_to = transmission->is_for_values ? Lane::values : lane;
+      transmit(member, charged_to, std::move(*transmission), now);
+    }
+    return;
+  }
+}
+
+void Scheduler::transmit(Member& member, Lane lane, sync::Transmission transmission, TimePoint now) {
+  auto* session = member.session;
+  const auto& traits = session->protocol().traits();
+  const auto size = transmission.frame.size();
+  const bool taken = send_(transmission.frame);
+  if (log::tracing()) {
+    log::frame(
+        wire_name_, log::Direction::sent, transmission.frame,
+        session->context().config().name + ": " + session->protocol().explain_sent(transmission.frame));
+  }
+  ++counters_.frames_sent;
+  if (!exchange_) stalls_excused_ = 0;
+  counters_.bytes_sent += size;
+  hearing_since_.reset();
+  last_sender_ = session;
+  if (!taken) session->last_frame_lost();
+
+  const auto start = std::max(now, wire_free_at_);
+  const auto wire_time = config_.serial.wire_time(size);
+  wire_free_at_ = start + wire_time;
+  auto spacing = traits.frame_interval;
+  if (traits.burst_bytes > 0) {
+    // Spread evenly, with room left for the one frame that straddles the window's edge.
+    spacing = std::max(spacing, traits.burst_window * static_cast<std::int64_t>(size) /
+                                    static_cast<std::int64_t>(traits.burst_bytes - traits.burst_bytes / 16));
+  }
+  member.next_frame = spacing > wire_time ? start + spacing : TimePoint{};
+  const auto charged = std::max(wire_time, spacing);
+  shares_.charge(lane, charged);
+  count_busy(start, start + charged);
+  receiver_.expect_echo(std::move(transmission.frame), wire_free_at_ + silence());
+  if (!transmission.patience) return;
+  const auto deadline =
+      wire_free_at_ + config_.serial.wire_time(transmission.reply_size) + *transmission.patience + latency();
+  exchange_ = Exchange{session, lane, start, charged, deadline};
+}
+
+void Scheduler::count_busy(TimePoint from, TimePoint until) {
+  if (until <= busy_until_) return;
+  counters_.busy += until - std::max(from, busy_until_);
+  busy_until_ = until;
+}
+
+void Scheduler::end_exchange(bool answered, TimePoint now) {
+  const auto exchange = *std::exchange(exchange_, std::nullopt);
+  const auto used = std::max(now - exchange.started, exchange.charged);
+  shares_.charge(exchange.lane, used - exchange.charged);
+  count_busy(exchange.started, now);
+  if (exchange.lane == Lane::audit) rest_until_[index_of(Lane::audit)] = now + audit_rest * used;
+  if (answered) return;
+
+  const bool in_the_way = std::ranges::any_of(members_, [&](const Member& member) {
+    return member.session != exchange.session && member.session->is_present();
+  });
+  if (exchange.lane == Lane::probe && in_the_way) {
+    rest_until_[index_of(Lane::probe)] = now + rest_after_any_probe * used;
+  }
+  exchange.session->time_out(in_the_way ? std::chrono::duration_cast<Duration>(rest_after_own_probe * used)
+                                        : Duration::zero());
+}
+
+}  // namespace panelgate::bus

@@ -1,0 +1,92 @@
+// Decides who uses a bus's wire, and when. It does no I/O and is handed the time.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "engine/bus/counters.hpp"
+#include "engine/bus/lane_shares.hpp"
+#include "engine/bus/receiver.hpp"
+#include "engine/sync/session.hpp"
+
+namespace panelgate::bus {
+
+class Scheduler {
+ public:
+  /// Hands a frame to the link; false if the link did not take it.
+  using Send = std::function<bool(ByteView)>;
+
+  Scheduler(BusConfig config, Send send);
+
+  /// The sessions must outlive the scheduler, or the next call of this.
+  void set_sessions(const std::vector<sync::Session*>& sessions);
+  void link_opened();
+  void link_closed();
+  void receive(ByteView bytes, TimePoint now);
+  /// Sends what is due, and returns when to call it again. Call it also after anything else has happened.
+  TimePoint advance(TimePoint now);
+
+  const BusConfig& config() const { return config_; }
+  const BusCounters& counters() const { return counters_; }
+
+ private:
+  struct Member {
+    sync::Session* session;
+    TimePoint next_frame{};  ///< By the panel's own limits.
+  };
+  struct Exchange {
+    sync::Session* session;
+    sync::Lane lane;
+    TimePoint started;
+    Duration charged;
+    TimePoint deadline;
+  };
+
+  /// Called late, we may have been the silent one: what is awaited may still be on its way through the
+  /// kernel.
+  void excuse_stall(TimePoint now);
+  TimePoint do_what_is_due(TimePoint now);
+  TimePoint lane_open_at(sync::Lane lane) const;
+  TimePoint wire_open_at() const;
+  /// Returns when the next frame could go; `now` if one just did.
+  TimePoint send_next(TimePoint now);
+  void serve(sync::Lane lane, TimePoint now);
+  void transmit(Member& member, sync::Lane lane, sync::Transmission transmission, TimePoint now);
+  void end_exchange(bool answered, TimePoint now);
+  /// Spans that overlap count once.
+  void count_busy(TimePoint from, TimePoint until);
+
+  void on_message(std::size_t member, const panels::Message& message, ByteView frame);
+  void on_garbage(ByteView bytes);
+  void on_collision(bool latest_frame);
+  Duration latency() const;
+  Duration silence() const;
+
+  BusConfig config_;
+  std::string wire_name_;
+  Send send_;
+  Receiver receiver_;
+  LaneShares shares_;
+  std::vector<Member> members_;
+  std::array<std::size_t, sync::lane_count> next_member_{};
+  std::array<TimePoint, sync::lane_count> rest_until_{};
+
+  bool open_ = false;
+  TimePoint due_ = never;
+  int stalls_excused_ = 0;
+  std::optional<Exchange> exchange_;
+  sync::Session* last_sender_ = nullptr;
+  TimePoint wire_free_at_{};  ///< When all that we have sent will have left.
+  TimePoint busy_until_{};
+  TimePoint last_byte_at_{};
+  TimePoint quiet_at_{};                    ///< When what is arriving will have stopped.
+  std::optional<TimePoint> hearing_since_;  ///< Since when that has kept us from sending.
+  bool overlapped_ = false;                 ///< What is arriving began while we were sending.
+  BusCounters counters_;
+  log::Throttle noise_log_;
+  bool echo_reported_ = false;
+};
+
+}  // namespace panelgate::bus

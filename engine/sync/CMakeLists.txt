@@ -1,0 +1,1 @@
+panelgate_part(sync PUBLIC mapping io panels)

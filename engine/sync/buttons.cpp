@@ -1,0 +1,190 @@
+#include "engine/sync/buttons.hpp"
+
+#include <algorithm>
+
+namespace panelgate::sync {
+namespace {
+
+/// More than a finger manages between two polls: the counter was set, not counted.
+constexpr std::int64_t most_presses_at_once = 32;
+constexpr std::uint8_t quick_clear_attempts = 3;
+
+}  // namespace
+
+Buttons::Buttons(Context& context, const Memory& memory,
+                 std::vector<std::pair<Location, PlannedButton>> reported, std::set<SlotId>& to_read)
+    : context_(context), memory_(memory), reported_(std::move(reported)), to_read_(to_read) {}
+
+void Buttons::inherit(const Buttons& before) {
+  for (const auto& [old, state] : before.states_) {
+    const auto id = memory_.successor_of(before.memory_.slot(old));
+    if (!id) continue;
+    states_[*id] = state;
+    if (before.to_clear_.contains(old)) to_clear_.insert(*id);
+  }
+}
+
+std::optional<Number> Buttons::number_in(SlotId id, ByteView bytes) const {
+  const auto value = memory_.slot(id).placement.layout.decode(bytes);
+  const auto* number = value ? std::get_if<Number>(&*value) : nullptr;
+  return number != nullptr ? std::optional(*number) : std::nullopt;
+}
+
+bool Buttons::is_upload_owed(const State& state) const {
+  return state.uploads_owed > 0 && context_.now() <= state.owed_until;
+}
+
+void Buttons::read(SlotId id, ByteView bytes, Stamp stamp) {
+  const auto number = number_in(id, bytes);
+  if (!number) return;
+  auto& state = states_[id];
+  const bool counter = memory_.slot(id).role == Slot::Role::counter;
+  const bool news = counter
+                        ? state.phase == State::Phase::unknown || *number != state.value
+                        : *number != 0 && (state.phase != State::Phase::clearing || *number != state.value);
+  // Noise, or the late upload of a press that is already counted, could pass for this reply: read it twice.
+  const bool doubtful = !context_.traits().checksummed || is_upload_owed(state);
+  if (news && doubtful && std::exchange(state.unconfirmed, number) != number) {
+    to_read_.insert(id);
+    state.fleeting = *number;
+    state.fleeting_until = context_.now() + latest_upload;
+    return;
+  }
+  state.unconfirmed.reset();
+  if (counter) return read_counter(id, state, *number);
+  read_latch(id, state, *number, stamp);
+}
+
+void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
+  const bool clearing = state.phase == State::Phase::clearing;
+  const bool read_after_clear = clearing && !to_clear_.contains(id) && stamp > state.cleared;
+  if (code == 0) {
+    if (!clearing || read_after_clear) state.phase = State::Phase::armed;
+    return;
+  }
+  if (clearing && code == state.value) {
+    if (!read_after_clear) return;
+    to_clear_.insert(id);
+    // Either the clearing was lost, or this is a new press's upload, which a surplus reply will soon show.
+    // Seen again, it is a key that is held down, and a 0 is its release.
+    state.fleeting = code;
+    state.fleeting_until = state.clear_attempts == 1 ? context_.now() + context_.patience() : TimePoint{};
+    return;
+  }
+  const bool stale = state.phase == State::Phase::unknown;
+  start_clearing(id, state, code);
+  if (context_.now() > state.owed_until) state.uploads_owed = 0;
+  state.uploads_owed = static_cast<std::uint8_t>(std::min(state.uploads_owed + 1, 255));
+  state.owed_until = context_.now() + latest_upload;
+  if (!stale) return press_latch(id, code);
+  ++context_.counters.stale_presses;
+  context_.complain(
+      fmt::format("a press at {} was made while the panel was out of reach, and is not acted on",
+                  context_.protocol.describe(memory_.slot(id).placement.location)));
+}
+
+void Buttons::uploaded(SlotId id, ByteView bytes) {
+  const auto code = number_in(id, bytes);
+  auto& state = states_[id];
+  const bool owed = is_upload_owed(state);
+  if (owed) --state.uploads_owed;
+  if (code == 0 && !owed) return surplus_reply(id, state);
+  // This may be the upload of a press that is already counted. The panel's memory decides.
+  if (owed || !code || memory_.slot(id).role == Slot::Role::counter) {
+    to_read_.insert(id);
+    return;
+  }
+  state.unconfirmed.reset();
+  start_clearing(id, state, *code);
+  press_latch(id, *code);
+}
+
+/// Panels do not upload a 0. This is the true reply to a read, so what passed for that reply was an upload.
+void Buttons::surplus_reply(SlotId id, State& state) {
+  if (memory_.slot(id).role != Slot::Role::latch || context_.now() > state.fleeting_until) return;
+  state.unconfirmed.reset();
+  start_clearing(id, state, state.fleeting);
+  press_latch(id, state.fleeting);
+}
+
+void Buttons::read_counter(SlotId id, State& state, Number count) {
+  const bool known = std::exchange(state.phase, State::Phase::armed) != State::Phase::unknown;
+  const auto presses =
+      count.to_int64().value_or(0) - std::exchange(state.value, count).to_int64().value_or(0);
+  if (!known || presses <= 0) return;
+  if (presses > most_presses_at_once) {
+    return context_.complain(fmt::format("{} jumped by {}, which is not taken for presses",
+                                         context_.protocol.describe(memory_.slot(id).placement.location),
+                                         presses));
+  }
+  for (std::int64_t counted = 0; counted < presses; ++counted) {
+    for (const auto& button : memory_.slot(id).buttons) press(button, {{"count", count}});
+  }
+}
+
+void Buttons::start_clearing(SlotId id, State& state, Number code) {
+  state.phase = State::Phase::clearing;
+  state.value = code;
+  state.clear_attempts = 0;
+  state.fleeting_until = {};
+  to_clear_.insert(id);
+}
+
+void Buttons::press_latch(SlotId id, Number code) {
+  const auto& slot = memory_.slot(id);
+  context_.plant.panel_gauges(context_.panel).last_key =
+      static_cast<std::uint16_t>(code.to_int64().value_or(0));
+  bool mapped = false;
+  for (const auto& button : slot.buttons) {
+    if (button.code && *button.code != code) continue;
+    press(button, {{"code", code}});
+    mapped = true;
+  }
+  if (mapped) return;
+  context_.report_touch("touch", std::nullopt,
+                        {{"address", context_.protocol.describe(slot.placement.location)}, {"code", code}});
+}
+
+bool Buttons::touched(Location location, const Fields& details) {
+  const auto buttons =
+      std::ranges::equal_range(reported_, location, {}, [](const auto& entry) { return entry.first; });
+  for (const auto& [place, button] : buttons) press(button, details);
+  return !buttons.empty();
+}
+
+void Buttons::press(const PlannedButton& button, const Fields& details) {
+  auto& plant = context_.plant;
+  const auto error = plant.press(button.point, *button.config);
+  context_.report_touch("press", button.point, details);
+  if (!error) return;
+  const auto& point = plant.map().points[button.point];
+  context_.complain(fmt::format("a press of {} is not acted on: {}", point.name, error->message));
+  plant.report(
+      {.panel = point.panel,
+       .type = "write_failed",
+       .point = button.point,
+       .details = {{"device", plant.map().devices[point.poll->device].name}, {"error", error->message}}});
+}
+
+void Buttons::lose_track() {
+  states_.clear();
+  to_clear_.clear();
+}
+
+std::optional<Bytes> Buttons::take() {
+  if (to_clear_.empty()) return std::nullopt;
+  const SlotId id = to_clear_.extract(to_clear_.begin()).value();
+  auto& state = states_[id];
+  state.cleared = context_.stamp;
+  // A key that is held down sets its code again and again; that is left to the regular poll.
+  if (state.clear_attempts < quick_clear_attempts) {
+    ++state.clear_attempts;
+    to_read_.insert(id);
+  }
+  const auto& placement = memory_.slot(id).placement;
+  auto frames = context_.protocol.write(placement.location, placement.layout.encode(Number(0)).bytes);
+  if (!frames || frames->empty()) return std::nullopt;
+  return std::move(frames->front());
+}
+
+}  // namespace panelgate::sync

@@ -1,0 +1,202 @@
+#include "engine/sync/command_desk.hpp"
+
+#include <algorithm>
+#include <array>
+#include <ctime>
+
+#include "adapters/panels/protocols.hpp"
+#include "adapters/panels/shared_commands.hpp"
+#include "mapping/conversion.hpp"
+#include "mapping/text.hpp"
+
+namespace panelgate::sync {
+namespace {
+
+constexpr const char* local_time_pattern = "%Y-%m-%dT%H:%M:%S";
+
+Number number_field_of(const Fields& fields, std::string_view name) {
+  return std::get<Number>(*find_field(fields, name));
+}
+
+std::string local_time_text(WallTime time) {
+  const std::time_t seconds = std::chrono::system_clock::to_time_t(time);
+  std::tm local{};
+  localtime_r(&seconds, &local);
+  std::array<char, 40> text{};
+  return {text.data(), std::strftime(text.data(), text.size(), local_time_pattern, &local)};
+}
+
+bool may_have_run(const Reply& reply) {
+  return reply.outcome == Reply::Outcome::done || reply.outcome == Reply::Outcome::timeout;
+}
+
+bool has_command(const ProtocolKind& kind, std::string_view name) {
+  return std::ranges::find(kind.commands, name, &CommandSpec::name) != kind.commands.end();
+}
+
+}  // namespace
+
+Reply offline_reply() {
+  return {Reply::Outcome::offline, "the panel is offline"};
+}
+
+CommandDesk::CommandDesk(Context& context, const ProtocolKind& kind, CommandQueue& queue, ScreenSaver& saver,
+                         Hooks hooks)
+    : context_(context), kind_(kind), queue_(queue), saver_(saver), hooks_(std::move(hooks)) {}
+
+const CommandSpec* CommandDesk::find_own(std::string_view name) const {
+  const auto found = std::ranges::find(kind_.commands, name, &CommandSpec::name);
+  return found == kind_.commands.end() ? nullptr : *found;
+}
+
+std::optional<CommandSpec> CommandDesk::find_emulated(const Command& command) const {
+  if (command.name == "self_test") return self_test_command();
+  if (command.name == "screen_saver" && context_.protocol.backlight()) return screen_saver_command(0xFFFF);
+  return std::nullopt;
+}
+
+Reply CommandDesk::unknown(const std::string& name) const {
+  if (std::ranges::any_of(protocols(), [&](const ProtocolKind& other) { return has_command(other, name); })) {
+    return {Reply::Outcome::unsupported,
+            fmt::format("unsupported: {} panels cannot do {}", kind_.vocabulary.protocol, quote(name))};
+  }
+  std::vector<std::string_view> names;
+  names.reserve(kind_.commands.size());
+  for (const auto* spec : kind_.commands) names.push_back(spec->name);
+  const auto meant = nearest(name, names);
+  return {Reply::Outcome::unknown_command,
+          fmt::format("unknown command {}; {}", quote(name),
+                      meant ? fmt::format("did you mean \"{}\"?", *meant)
+                            : fmt::format("`panelgate commands {}` lists them", kind_.vocabulary.protocol))};
+}
+
+Result<Fields> CommandDesk::checked_fields(const CommandSpec& spec, Fields fields) const {
+  for (auto& [name, field] : fields) {
+    const auto* text = std::get_if<std::string>(&field);
+    if (name != "page" || text == nullptr) continue;
+    const auto page = parse_value(context_.plant.map().points[context_.config().page_point()], *text);
+    if (!page) return Error{"page: " + page.error().message};
+    field = std::get<Number>(*page);
+  }
+  return check_fields(spec, fields);
+}
+
+void CommandDesk::submit(Command command, ReplyHandler on_reply) {
+  const auto* own = find_own(command.name);
+  const auto emulated = find_emulated(command);
+  if (own == nullptr && !emulated) {
+    // A TOPWAY panel has a clock even where this one has none: its registers and `clock` points show it.
+    if (command.from_plc && command.name == "set_clock") set_clock_offset(command.fields);
+    return on_reply(unknown(command.name));
+  }
+  if (command.from_plc && command.name == "beep") {
+    // TOPWAY's buzzer takes eleven minutes. An alarm that is cut short is better than none.
+    command.fields = {{"ms", std::min(number_field_of(command.fields, "ms"), Number(own->fields[0].max))}};
+  }
+  auto fields = checked_fields(emulated ? *emulated : *own, std::move(command.fields));
+  if (!fields) return on_reply({Reply::Outcome::bad_field, fields.error().message});
+  command.fields = std::move(*fields);
+  if (own != nullptr && own->maintenance && !command.from_plc && !context_.config().maintenance) {
+    return on_reply({Reply::Outcome::not_allowed,
+                     fmt::format("{} needs `maintenance: true` on this panel", command.name)});
+  }
+  const bool online = context_.plant.panel(context_.panel).online;
+  if (!online && !command.from_plc) return on_reply(offline_reply());
+
+  const bool is_painted = command.name == "page" || command.name == "backlight";
+  if (is_painted && !command.from_plc && !queue_.empty()) {
+    return queue_.push([this, command] { return run_locally(command).value_or(Reply{}); },
+                       std::move(on_reply));
+  }
+  if (const auto reply = run_locally(command)) return on_reply(online ? *reply : offline_reply());
+  // A PLC's registers say that it is in force, whatever becomes of the command.
+  if (own != nullptr && command.from_plc) remember(*own, command.fields);
+  if (!online) return on_reply(offline_reply());
+  if (command.name == "self_test") return queue_.push([this] { return self_test(); }, std::move(on_reply));
+  enqueue(*own, command.fields, [this, own, command, on_reply = std::move(on_reply)](const Reply& reply) {
+    if (may_have_run(reply) && !command.from_plc) remember(*own, command.fields);
+    on_reply(reply);
+  });
+}
+
+void CommandDesk::remember(const CommandSpec& spec, const Fields& fields) {
+  if (!spec.setting) return;
+  std::erase_if(settings_, [&](const auto& setting) { return setting.first == spec.name; });
+  settings_.emplace_back(spec.name, fields);
+}
+
+std::optional<Reply> CommandDesk::run_locally(const Command& command) {
+  if (command.name == "set_clock") set_clock_offset(command.fields);
+  if (command.name == "screen_saver") {
+    const auto* own = find_own(command.name);
+    // Whatever the panel's own saver cannot time is left to ours, and the other of the two is off.
+    const bool ours = own == nullptr || !check_fields(*own, command.fields);
+    if (ours && own != nullptr) submit({command.name, {{"seconds", Number(0)}}, true}, [](const Reply&) {});
+    const auto seconds = ours ? number_field_of(command.fields, "seconds").to_int64().value_or(0) : 0;
+    saver_.set(std::chrono::seconds(seconds), number_field_of(command.fields, "percent"), context_.now());
+    return ours ? std::optional(Reply{}) : std::nullopt;
+  }
+  const bool page = command.name == "page";
+  if (!page && command.name != "backlight") return std::nullopt;
+  const auto point = page ? context_.config().page_point() : context_.config().backlight_point();
+  const auto value = number_field_of(command.fields, page ? "page" : "percent");
+  if (auto error = context_.plant.write(point, value, command.from_plc ? Origin::modbus : Origin::mqtt)) {
+    return Reply{Reply::Outcome::bad_field, error->message};
+  }
+  hooks_.insist(point);
+  return Reply{};
+}
+
+void CommandDesk::set_clock_offset(const Fields& fields) {
+  const auto now = std::chrono::system_clock::to_time_t(context_.plant.wall_time());
+  std::time_t wanted = now;
+  if (const auto* time = std::get_if<std::string>(find_field(fields, "time"))) {
+    std::tm local{};
+    local.tm_isdst = -1;
+    if (strptime(time->c_str(), local_time_pattern, &local) == nullptr) return;
+    wanted = std::mktime(&local);
+  }
+  context_.plant.set_clock_offset(context_.panel, std::chrono::seconds(wanted - now));
+}
+
+void CommandDesk::enqueue(const CommandSpec& spec, Fields fields, ReplyHandler on_reply) {
+  queue_.push([this, &spec, fields = std::move(fields)] { return start(spec, fields); },
+              [this, &spec, on_reply = std::move(on_reply)](const Reply& reply) {
+                if (spec.disturbs && may_have_run(reply)) hooks_.disturbed();
+                on_reply(reply);
+              });
+}
+
+Step::Next CommandDesk::start(const CommandSpec& spec, Fields fields) {
+  if (spec.name == "set_clock") {
+    std::erase_if(fields, [](const auto& field) { return field.first == "time"; });
+    fields.emplace_back("time", local_time_text(context_.plant.panel_time(context_.panel)));
+  }
+  return context_.protocol.start(spec, fields);
+}
+
+Step CommandDesk::self_test() {
+  const auto& traits = context_.traits();
+  auto read = context_.protocol.read(traits.status_location, traits.status_units);
+  const auto is_status = [&traits](const Message& message) {
+    const auto* contents = std::get_if<Contents>(&message.meaning);
+    return contents != nullptr && contents->location == traits.status_location;
+  };
+  const auto ask_version = [this](const Message&) -> Step::Next {
+    const auto* version = find_own("version");
+    return version != nullptr ? context_.protocol.start(*version, {}) : Reply{};
+  };
+  return {.frame = std::move(read.frame),
+          .is_answer = is_status,
+          .answer_size = read.reply_size,
+          .then = ask_version};
+}
+
+void CommandDesk::restore_settings() {
+  const auto* clock = find_own("set_clock");
+  if (clock != nullptr && context_.plant.panel(context_.panel).clock_offset)
+    enqueue(*clock, {}, [](const Reply&) {});
+  for (const auto& [name, fields] : settings_) enqueue(*find_own(name), fields, [](const Reply&) {});
+}
+
+}  // namespace panelgate::sync

@@ -1,0 +1,30 @@
+#include "engine/sync/context.hpp"
+
+namespace panelgate::sync {
+
+void Context::complain(const std::string& problem) {
+  last_problem = problem;
+  if (const auto more = complaints_.admit(now()))
+    log::warning("panel {}: {}{}", config().name, problem, *more);
+}
+
+void Context::count_losses(const Encoded& encoded, PointId point, Location location) {
+  if (encoded.saturated == 0 && encoded.replaced == 0 && !encoded.cut) return;
+  counters.saturated += encoded.saturated;
+  counters.replaced_characters += encoded.replaced;
+  counters.cut_texts += encoded.cut ? 1 : 0;
+  const auto more = losses_.admit(now());
+  if (!more) return;
+  const char* loss = encoded.saturated > 0 ? "is beyond the range of"
+                     : encoded.cut         ? "is too long for"
+                                           : "has characters that are missing from the encoding of";
+  last_problem = fmt::format("{} {} {}", plant.map().path_of(point), loss, protocol.describe(location));
+  log::warning("panel {}: {}{}", config().name, last_problem, *more);
+}
+
+void Context::report_touch(std::string type, std::optional<PointId> point, Fields details) {
+  ++plant.panel_gauges(panel).touches;
+  plant.report({.panel = panel, .type = std::move(type), .point = point, .details = std::move(details)});
+}
+
+}  // namespace panelgate::sync

@@ -1,0 +1,105 @@
+#include "engine/sync/curves.hpp"
+
+#include <algorithm>
+
+#include "mapping/widget_value.hpp"
+
+namespace panelgate::sync {
+
+Curves::Curves(Context& context, const Memory& memory) : context_(context), memory_(memory) {
+  for (SlotId id = 0; id < memory.slots().size(); ++id) {
+    const auto& slot = memory.slot(id);
+    if (slot.role != Slot::Role::curve) continue;
+    const auto every = slot.widget->every;
+    curves_[id].next_sample = every > Duration::zero() ? context.now() + every : never;
+  }
+}
+
+void Curves::inherit(const Curves& before) {
+  for (const auto& [old, curve] : before.curves_) {
+    const auto id = memory_.successor_of(before.memory_.slot(old));
+    if (!id) continue;
+    auto& kept = curves_[*id];
+    kept.samples = curve.samples;
+    if (kept.next_sample != never) kept.next_sample = std::min(kept.next_sample, curve.next_sample);
+  }
+  transfers_ = before.transfers_;
+}
+
+void Curves::point_written(SlotId id) {
+  if (auto& curve = curves_[id]; curve.next_sample == never) sample(id, curve);
+}
+
+void Curves::advance() {
+  for (auto& [id, curve] : curves_) {
+    if (curve.next_sample > context_.now()) continue;
+    const auto every = memory_.slot(id).widget->every;
+    curve.next_sample += ((context_.now() - curve.next_sample) / every + 1) * every;
+    sample(id, curve);
+  }
+}
+
+void Curves::sample(SlotId id, Curve& curve) {
+  const auto& slot = memory_.slot(id);
+  const auto& point = context_.plant.point(slot.point);
+  if (point.stale ? !slot.widget->stale : !point.raw) return;
+  auto encoded = slot.placement.layout.encode(
+      point.stale ? *slot.widget->stale
+                  : shown_value(context_.plant.map().points[slot.point], *slot.widget, *point.raw));
+  context_.count_losses(encoded, slot.point, slot.placement.location);
+  if (curve.samples.size() == most_samples) {
+    curve.samples.pop_front();
+    ++context_.counters.dropped_samples;
+    if (context_.plant.panel(context_.panel).online) {
+      context_.complain(fmt::format("samples of {} come faster than the wire carries them; {} dropped so far",
+                                    context_.plant.map().path_of(slot.point),
+                                    context_.counters.dropped_samples));
+    }
+  }
+  curve.samples.push_back(std::move(encoded.bytes));
+}
+
+TimePoint Curves::next_deadline() const {
+  TimePoint earliest = never;
+  for (const auto& [id, curve] : curves_) earliest = std::min(earliest, curve.next_sample);
+  return earliest;
+}
+
+TimePoint Curves::ready_at() const {
+  if (!transfers_.empty()) return TimePoint{};
+  TimePoint earliest = never;
+  for (const auto& [id, curve] : curves_) {
+    if (!curve.samples.empty()) earliest = std::min(earliest, curve.next_frame);
+  }
+  return earliest;
+}
+
+std::optional<Bytes> Curves::take() {
+  // A curve's next batch waits for all of this one, which keeps its samples in order.
+  if (transfers_.empty()) {
+    for (auto& [id, curve] : curves_) {
+      if (!curve.samples.empty() && curve.next_frame <= context_.now()) start_transfer(id, curve);
+    }
+  }
+  if (transfers_.empty()) return std::nullopt;
+  return transfers_.take().bytes;
+}
+
+void Curves::start_transfer(SlotId id, Curve& curve) {
+  constexpr std::size_t samples_per_batch = 100;
+  const auto count = std::min(curve.samples.size(), samples_per_batch);
+  Bytes batch;
+  for (std::size_t taken = 0; taken < count; ++taken) {
+    batch.insert(batch.end(), curve.samples.front().begin(), curve.samples.front().end());
+    curve.samples.pop_front();
+  }
+  if (curve.samples.empty()) curve.next_frame = context_.now() + context_.config().refresh;
+  auto frames = context_.protocol.write(memory_.slot(id).placement.location, batch);
+  if (frames) return transfers_.add(id, std::move(*frames), {});
+  context_.counters.dropped_samples += count;
+  context_.complain(fmt::format("samples of {} cannot be shown: {}",
+                                context_.plant.map().path_of(memory_.slot(id).point),
+                                frames.error().message));
+}
+
+}  // namespace panelgate::sync

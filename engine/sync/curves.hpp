@@ -1,0 +1,43 @@
+// Curve samples on their way to a panel: the only values that queue, in order and within a bound.
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "engine/sync/memory.hpp"
+#include "engine/sync/transfers.hpp"
+
+namespace panelgate::sync {
+
+class Curves {
+ public:
+  static constexpr std::size_t most_samples = 512;
+
+  Curves(Context& context, const Memory& memory);
+  void inherit(const Curves& before);
+
+  void point_written(SlotId id);
+  /// Takes the samples that `every` asks for.
+  void advance();
+  TimePoint next_deadline() const;
+
+  TimePoint ready_at() const;
+  std::optional<Bytes> take();
+
+ private:
+  struct Curve {
+    std::deque<Bytes> samples;
+    TimePoint next_sample = never;
+    TimePoint next_frame{};
+  };
+
+  void sample(SlotId id, Curve& curve);
+  void start_transfer(SlotId id, Curve& curve);
+
+  Context& context_;
+  const Memory& memory_;
+  std::map<SlotId, Curve> curves_;
+  Transfers transfers_;
+};
+
+}  // namespace panelgate::sync

@@ -1,0 +1,38 @@
+// Writes that take several frames, sent in turn so that a long one holds up no other.
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "engine/sync/continuity.hpp"
+
+namespace panelgate::sync {
+
+/// Holds at most one transfer for each slot.
+class Transfers {
+ public:
+  struct Frame {
+    SlotId slot = 0;
+    Bytes bytes;
+    std::optional<Bytes> completed;  ///< With a transfer's last frame, the content that it carried.
+  };
+
+  void add(SlotId slot, std::vector<Bytes> frames, Bytes content);
+  bool empty() const { return transfers_.empty(); }
+  std::size_t size() const { return transfers_.size(); }
+  bool has(SlotId slot) const;
+  Frame take();
+  void clear() { transfers_.clear(); }
+
+ private:
+  struct Transfer {
+    SlotId slot;
+    std::vector<Bytes> frames;
+    Bytes content;
+    std::size_t sent = 0;
+  };
+  std::deque<Transfer> transfers_;
+};
+
+}  // namespace panelgate::sync

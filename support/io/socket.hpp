@@ -1,0 +1,35 @@
+// What listening and connecting TCP sockets have in common.
+#pragma once
+
+#include <sys/socket.h>
+
+#include <chrono>
+#include <string>
+#include <vector>
+
+#include "support/io/stream.hpp"
+#include "mapping/link_config.hpp"
+#include "mapping/result.hpp"
+
+namespace panelgate::io {
+
+struct SocketAddress {
+  sockaddr_storage storage{};
+  socklen_t size = sizeof storage;
+
+  sockaddr* get() { return reinterpret_cast<sockaddr*>(&storage); }
+  const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage); }
+};
+
+/// Takes numeric addresses only, and so never blocks.
+Result<std::vector<SocketAddress>> parse_address(const Endpoint& endpoint);
+/// Takes names too, and may block for many seconds.
+Result<std::vector<SocketAddress>> look_up(const Endpoint& endpoint);
+
+/// Non-blocking and close-on-exec. On failure it is empty, and errno says why.
+Descriptor tcp_socket(const SocketAddress& address);
+void set_option(const Descriptor& socket, int level, int option, int value);
+/// Sends small frames at once, and gives up on a peer that has shown no sign of life for `patience`.
+void tune_connection(const Descriptor& socket, std::chrono::seconds patience);
+
+}  // namespace panelgate::io

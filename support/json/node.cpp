@@ -1,0 +1,157 @@
+#include "support/json/node.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+namespace panelgate::json {
+namespace {
+
+/// Builds from the parser's events, which stops at the depth limit and sees each number's own digits.
+class Builder final : public nlohmann::json_sax<nlohmann::json> {
+ public:
+  Node root;
+  std::string fault;
+
+  bool null() override { return place({}); }
+  bool boolean(bool value) override { return place(json::boolean(value)); }
+  bool number_integer(number_integer_t value) override { return place(number(value)); }
+  bool number_unsigned(number_unsigned_t value) override { return place(number(value)); }
+  bool number_float(number_float_t /*rounded*/, const string_t& digits) override {
+    return place({.kind = Node::Kind::number, .text = digits});
+  }
+  bool string(string_t& value) override { return place(json::string(value)); }
+  bool binary(binary_t& /*value*/) override { return false; }
+  bool start_object(std::size_t /*size*/) override { return open(object()); }
+  bool start_array(std::size_t /*size*/) override { return open(array()); }
+  bool end_object() override { return close(); }
+  bool end_array() override { return close(); }
+  bool key(string_t& name) override {
+    key_ = name;
+    return true;
+  }
+  bool parse_error(std::size_t position, const std::string& /*token*/,
+                   const nlohmann::json::exception& /*error*/) override {
+    fault = fmt::format("the payload is not valid JSON at byte {}", position);
+    return false;
+  }
+
+ private:
+  Node& attach(Node node) {
+    node.key = std::exchange(key_, {});
+    if (open_.empty()) return root = std::move(node);
+    return open_.back()->children.emplace_back(std::move(node));
+  }
+  bool place(Node node) {
+    attach(std::move(node));
+    return true;
+  }
+  bool open(Node container) {
+    if (open_.size() == max_depth) {
+      fault = fmt::format("the payload is nested more than {} levels deep", max_depth);
+      return false;
+    }
+    open_.push_back(&attach(std::move(container)));
+    return true;
+  }
+  bool close() {
+    open_.pop_back();
+    return true;
+  }
+
+  std::vector<Node*> open_;  ///< Only the innermost grows, so these stay valid.
+  std::string key_;
+};
+
+std::string escaped(const std::string& text) {
+  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+void append(std::string& out, const Node& node) {
+  if (!node.is_container()) {
+    out += node.kind == Node::Kind::string ? escaped(node.text) : node.text;
+    return;
+  }
+  const bool named = node.kind == Node::Kind::object;
+  out += named ? '{' : '[';
+  for (const auto& child : node.children) {
+    if (&child != node.children.data()) out += ',';
+    if (named) out += escaped(child.key) + ':';
+    append(out, child);
+  }
+  out += named ? '}' : ']';
+}
+
+const Node* step_into(const Node& node, std::string_view step) {
+  if (node.kind != Node::Kind::array) return node.find(step);
+  std::size_t index = 0;
+  const auto [end, error] = std::from_chars(step.data(), step.data() + step.size(), index);
+  const bool valid = error == std::errc{} && end == step.data() + step.size() && index < node.children.size();
+  return valid ? &node.children[index] : nullptr;
+}
+
+}  // namespace
+
+const Node* Node::find(std::string_view name) const {
+  if (kind != Kind::object) return nullptr;
+  const auto found = std::ranges::find(children.rbegin(), children.rend(), name, &Node::key);
+  return found == children.rend() ? nullptr : &*found;
+}
+
+const Node* Node::follow(std::string_view path) const {
+  const Node* node = this;
+  while (node != nullptr && !path.empty()) {
+    const auto step = path.substr(0, path.find_first_of(".[]"));
+    if (!step.empty()) node = step_into(*node, step);
+    path.remove_prefix(std::min(step.size() + 1, path.size()));
+  }
+  return node;
+}
+
+Node& Node::add(std::string_view name, Node value) {
+  value.key = name;
+  return push(std::move(value));
+}
+
+Node& Node::push(Node value) {
+  children.push_back(std::move(value));
+  return *this;
+}
+
+Node boolean(bool value) {
+  return {.kind = Node::Kind::boolean, .text = value ? "true" : "false"};
+}
+
+Node number(Number value) {
+  if (!std::isfinite(value.to_double())) return {};
+  return {.kind = Node::Kind::number, .text = to_string(value)};
+}
+
+Node string(std::string_view value) {
+  return {.kind = Node::Kind::string, .text = std::string(value)};
+}
+
+Node array() {
+  return {.kind = Node::Kind::array, .text = {}};
+}
+
+Node object() {
+  return {.kind = Node::Kind::object, .text = {}};
+}
+
+Result<Node> parse(std::string_view text) {
+  Builder builder;
+  if (!nlohmann::json::sax_parse(text, &builder)) return Error{builder.fault};
+  return std::move(builder.root);
+}
+
+std::string print(const Node& node) {
+  std::string out;
+  append(out, node);
+  return out;
+}
+
+}  // namespace panelgate::json

@@ -1,2 +1,0 @@
-find_package(rapidcheck REQUIRED)
-panelgate_tests(bus_tests bus simulator rapidcheck)

@@ -1,0 +1,190 @@
+// Any mix of writes, entries and faults. PANELGATE_SEED and PANELGATE_CASES widen the search.
+#include <rapidcheck.h>
+
+#include <cstdlib>
+#include <set>
+#include <sstream>
+
+#include "tests/engine/panel_kinds.hpp"
+
+namespace panelgate::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+enum class Act : std::uint8_t {
+  output,
+  text,
+  input,
+  page,
+  enter,
+  press,
+  turn,
+  reboot,
+  power,
+  plug,
+  noise,
+  calm
+};
+constexpr auto act_names = std::to_array({"output", "text", "input", "page", "enter", "press", "turn",
+                                          "reboot", "power", "plug", "noise", "calm"});
+
+struct Move {
+  int act = 0;
+  int value = 0;
+  int pause_ms = 0;
+};
+
+std::ostream& operator<<(std::ostream& out, const Move& move) {
+  return out << '{' << act_names[move.act] << ' ' << move.value << ", " << move.pause_ms << " ms}";
+}
+
+rc::Gen<Move> any_move() {
+  const auto below = [](int end) { return rc::gen::resize(100, rc::gen::inRange(0, end)); };
+  return rc::gen::construct<Move>(below(act_names.size()), below(64),
+                                  rc::gen::oneOf(below(8), below(200), below(1500)));
+}
+
+/// Plays moves on a rig, and remembers what the operator really did.
+class Player {
+ public:
+  Player(const PanelKind& kind, std::uint64_t seed) : kind_(kind), rig_(kind.map(kind.usual_points()), seed) {
+    fill_usual_points(rig_);
+  }
+
+  void play(const Move& move) {
+    log::debug("move: {} {}", act_names[move.act], move.value);
+    act(static_cast<Act>(move.act), move.value);
+    rig_.wait(move.pause_ms * 1ms);
+    check_nothing_is_invented();
+  }
+
+  void finish() {
+    rig_.wire().set_faults({});
+    rig_.set_plugged(true);
+    if (!rig_.site.panel(0).is_on()) rig_.wire().power_on(0, rig_.now());
+    rig_.wait(25s);
+    RC_ASSERT(rig_.untruth() == "");
+    check_nothing_is_invented();
+    const auto counted = rig_.count_events("press");
+    rig_.press("start");
+    rig_.wait(2s);
+    RC_ASSERT(rig_.count_events("press") == counted + 1);
+  }
+
+ private:
+  void act(Act what, int value) {
+    const bool odd = value % 2 == 1;
+    const auto upload = value % 3 == 0 ? sim::Upload::silent : sim::Upload::sent;
+    const std::string input = odd ? "setpoint" : "trim";
+    switch (what) {
+      case Act::output:
+        return rig_.write(odd ? "level" : "flow", Number(value / 8));
+      case Act::text:
+        return rig_.write("note", std::string(value % 12, 'x'));
+      case Act::input:
+        return rig_.write(input, Number(odd ? 20 + value : value / 8));
+      case Act::page:
+        return rig_.write("page", Number(value % 4));
+      case Act::enter:
+        if (rig_.enter(input, Number(value), upload)) entered_.emplace(rig_.id(input), value);
+        return;
+      case Act::press:
+        presses_ += rig_.press("start", upload) ? 1 : 0;
+        return;
+      case Act::turn:
+        rig_.site.turn_page(0, static_cast<std::uint16_t>(value % 4), rig_.now());
+        return;
+      case Act::reboot:
+        // No real panel is back within the time of two frames.
+        return rig_.wire().power_cycle(0, rig_.now(),
+                                       {(kind_.is_free_port() ? 250ms : 40ms) + value * 8ms, odd});
+      case Act::power:
+        return odd ? rig_.wire().power_off(0, rig_.now()) : rig_.wire().power_on(0, rig_.now(), {250ms});
+      case Act::plug:
+        return rig_.set_plugged(value % 3 != 0);
+      case Act::noise:
+        return rig_.wire().set_faults(faults_for(value));
+      case Act::calm:
+        return rig_.wire().set_faults({});
+    }
+  }
+
+  /// Without a CRC, a damaged frame can be any other frame, and nothing could tell.
+  sim::Faults faults_for(int bits) const {
+    const auto chance = [bits](int bit, double when_set) { return (bits >> bit & 1) != 0 ? when_set : 0; };
+    const double damage = kind_.checksummed ? chance(0, 0.01) : 0;
+    return {.lost_byte = damage,
+            .corrupted_byte = damage,
+            .lost_frame = chance(1, 0.2),
+            .late_frame = chance(2, 0.3),
+            .split_frame = chance(2, 0.3),
+            .lost_upload = chance(3, 0.5),
+            .late_upload = chance(4, 0.5),
+            .collisions = kind_.checksummed && chance(5, 1) > 0};
+  }
+
+  void check_nothing_is_invented() {
+    RC_ASSERT(rig_.count_events("press") <= presses_);
+    for (const auto& [point, raw] : rig_.entries) {
+      if (point != rig_.id("setpoint") && point != rig_.id("trim")) continue;
+      const std::pair entry{point, static_cast<int>(std::get<Number>(raw).to_double())};
+      RC_ASSERT(entered_.contains(entry));
+    }
+  }
+
+  const PanelKind& kind_;
+  Rig rig_;
+  std::size_t presses_ = 0;
+  std::set<std::pair<PointId, int>> entered_;
+};
+
+int setting(const char* variable, int otherwise) {
+  const char* text = std::getenv(variable);
+  return text != nullptr ? std::stoi(text) : otherwise;
+}
+
+class AnyHistory : public testing::TestWithParam<PanelKind> {};
+INSTANTIATE_TEST_SUITE_P(, AnyHistory, testing::ValuesIn(panel_kinds()), testing::PrintToStringParamName());
+
+TEST_P(AnyHistory, EndsWithATrueScreenAndInventsNoTouch) {
+  rc::detail::TestParams parameters;
+  parameters.seed = setting("PANELGATE_SEED", 1);
+  parameters.maxSuccess = setting("PANELGATE_CASES", 10);
+  parameters.maxSize = 60;
+  const auto result = rc::detail::checkTestable(
+      [] {
+        const auto moves = *rc::gen::container<std::vector<Move>>(any_move());
+        Player player(GetParam(), *rc::gen::noShrink(rc::gen::resize(100, rc::gen::inRange(1U, 1000U))));
+        for (const auto& move : moves) player.play(move);
+        player.finish();
+      },
+      rc::detail::TestMetadata{}, parameters);
+  std::ostringstream report;
+  rc::detail::printResultMessage(result, report);
+  EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << report.str();
+}
+
+void replay(std::string_view kind, std::uint64_t seed,
+            std::initializer_list<std::tuple<Act, int, int>> moves) {
+  const auto result = rc::detail::checkTestable(
+      [&] {
+        Player player(panel_kind(kind), seed);
+        for (const auto& [act, value, pause_ms] : moves)
+          player.play({static_cast<int>(act), value, pause_ms});
+        player.finish();
+      },
+      rc::detail::TestMetadata{}, rc::detail::TestParams{.maxSuccess = 1});
+  EXPECT_TRUE(result.is<rc::detail::SuccessResult>());
+}
+
+TEST(RareHistory, ALateUploadAfterAReboot) {
+  replay("dgus_crc", 311, {{Act::reboot, 0, 154}, {Act::noise, 16, 4}, {Act::enter, 2, 0}});
+}
+
+TEST(RareHistory, APressJustBeforeAReplug) {
+  replay("freeport", 781, {{Act::press, 1, 0}, {Act::plug, 0, 0}});
+}
+
+}  // namespace
+}  // namespace panelgate::test

@@ -1,1 +1,0 @@
-panelgate_tests(loader_tests mapping panels modbus)
