@@ -4,13 +4,13 @@
 
 #include <utility>
 
-#include "engine/bus/buses.hpp"
 #include "adapters/modbus/master/master.hpp"
 #include "adapters/modbus/slave/slave.hpp"
 #include "adapters/mqtt/adapter.hpp"
 #include "adapters/storage/storage.hpp"
 #include "adapters/web/server.hpp"
 #include "daemon/web_sources.hpp"
+#include "engine/bus/buses.hpp"
 #include "simulator/simulator.hpp"
 
 namespace panelgate::daemon {
@@ -104,7 +104,7 @@ void Gateway::finish_writes(io::EventLoop& loop) {
         plant().end_pulses();
         return !is_writing();
       },
-      write_patience);
+      write_timeout);
 }
 
 bool Gateway::is_writing() const {

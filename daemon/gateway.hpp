@@ -4,14 +4,14 @@
 #include <memory>
 #include <optional>
 
-#include "support/io/event_loop.hpp"
 #include "mapping/plant.hpp"
 #include "mapping/result.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::daemon {
 
 /// How long a stop or a reload waits for polled devices to take their last writes.
-inline constexpr auto write_patience = std::chrono::seconds(1);
+inline constexpr auto write_timeout = std::chrono::seconds(1);
 
 class Gateway {
  public:

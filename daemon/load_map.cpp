@@ -6,11 +6,11 @@
 #include <cstdio>
 #include <set>
 
-#include "support/io/log.hpp"
 #include "adapters/panels/protocols.hpp"
 #include "mapping/loader/limits.hpp"
 #include "mapping/loader/report.hpp"
 #include "mapping/loader/source_text.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::daemon {
 namespace {

@@ -4,9 +4,9 @@
 #include <functional>
 #include <string>
 
+#include "daemon/load_map.hpp"
 #include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
-#include "daemon/load_map.hpp"
 
 namespace panelgate::daemon {
 

@@ -4,11 +4,11 @@
 
 #include <csignal>
 
-#include "support/io/log.hpp"
 #include "daemon/gateway.hpp"
 #include "daemon/load_map.hpp"
 #include "daemon/map_reader.hpp"
 #include "daemon/service_notifier.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::daemon {
 namespace {
@@ -85,7 +85,7 @@ class Daemon {
     // A button's release must reach its device while the old map still leads there.
     auto& plant = gateway_->plant();
     if (next_map_->map && plant.end_pulses_that_leave(*next_map_->map))
-      hold_until_ = plant.now() + write_patience;
+      hold_until_ = plant.now() + write_timeout;
     if (plant.now() < hold_until_ && gateway_->is_writing())
       return retry_.expire_after(std::chrono::milliseconds(10));
     retry_.cancel();

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "support/io/event_loop.hpp"
 #include "mapping/plant.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::daemon {
 

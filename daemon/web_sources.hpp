@@ -3,11 +3,11 @@
 
 #include <optional>
 
-#include "engine/bus/buses.hpp"
 #include "adapters/modbus/master/master.hpp"
 #include "adapters/modbus/slave/slave.hpp"
 #include "adapters/mqtt/adapter.hpp"
 #include "adapters/web/sources.hpp"
+#include "engine/bus/buses.hpp"
 #include "simulator/simulator.hpp"
 
 namespace panelgate::daemon {

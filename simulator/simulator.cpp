@@ -4,13 +4,13 @@
 
 #include <algorithm>
 
-#include "support/io/log.hpp"
 #include "mapping/text.hpp"
 #include "simulator/console.hpp"
 #include "simulator/host/line_reader.hpp"
 #include "simulator/host/port.hpp"
 #include "simulator/site.hpp"
 #include "simulator/twins/twins.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::sim {
 namespace {

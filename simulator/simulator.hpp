@@ -8,9 +8,9 @@
 #include <string>
 #include <string_view>
 
-#include "support/io/event_loop.hpp"
 #include "mapping/map.hpp"
 #include "mapping/result.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::sim {
 

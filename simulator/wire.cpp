@@ -13,7 +13,7 @@ constexpr auto first_boot_ago = std::chrono::hours(1);
 constexpr std::size_t most_held_frames = 256;
 
 /// A panel's place on the wire.
-struct Seat {
+struct Station {
   PanelId id = 0;
   Line::Talker talker = Line::host;
   PanelConfig config;
@@ -35,44 +35,47 @@ struct Seat {
 struct Wire::State {
   explicit State(std::uint64_t seed) : line(seed) {}
 
-  Seat& seat_of(PanelId panel) {
-    return seats.at(static_cast<std::size_t>(std::ranges::find(seats, panel, &Seat::id) - seats.begin()));
+  Station& station_of(PanelId panel) {
+    return stations.at(
+        static_cast<std::size_t>(std::ranges::find(stations, panel, &Station::id) - stations.begin()));
   }
 
-  bool in_tune(const Seat& seat) const { return seat.panel->baud().value_or(bus.serial.baud) == line.baud(); }
+  bool in_tune(const Station& station) const {
+    return station.panel->baud().value_or(bus.serial.baud) == line.baud();
+  }
 
   TimePoint panels_deadline() const {
     TimePoint soonest = never;
-    for (const Seat& seat : seats) soonest = std::min(soonest, seat.deadline());
+    for (const Station& station : stations) soonest = std::min(soonest, station.deadline());
     return soonest;
   }
 
   void complete_byte(TimePoint now) {
     const auto byte = line.complete_byte();
     if (!byte) return;
-    for (Seat& seat : seats) {
-      if (in_tune(seat)) seat.panel->hear(*byte, now);
+    for (Station& station : stations) {
+      if (in_tune(station)) station.panel->hear(*byte, now);
     }
   }
 
-  void let_talk(Seat& seat, TimePoint now) {
-    for (Outgoing& frame : seat.panel->advance(now)) {
+  void let_talk(Station& station, TimePoint now) {
+    for (Outgoing& frame : station.panel->advance(now)) {
       const auto delay = frame.unasked ? line.upload_delay() : Duration{};
-      auto& queue = frame.unasked ? seat.uploads : seat.replies;
+      auto& queue = frame.unasked ? station.uploads : station.replies;
       if (!delay || queue.size() == most_held_frames) continue;
       frame.ready += *delay;
       queue.push_back(std::move(frame));
     }
-    for (auto* queue : {&seat.uploads, &seat.replies}) {
+    for (auto* queue : {&station.uploads, &station.replies}) {
       for (; !queue->empty() && queue->front().ready <= now; queue->pop_front()) {
-        if (in_tune(seat)) line.send_from_panel(seat.talker, queue->front(), now);
+        if (in_tune(station)) line.send_from_panel(station.talker, queue->front(), now);
       }
     }
   }
 
   Line line;
   BusConfig bus;
-  std::vector<Seat> seats;
+  std::vector<Station> stations;
   Line::Talker last_talker = Line::host;
 };
 
@@ -88,30 +91,30 @@ void Wire::replace_map(const Map& map, std::uint32_t bus, TimePoint now) {
   state_->bus = map.buses.at(bus);
   state_->line.configure(state_->bus);
 
-  std::vector<Seat> former = std::exchange(state_->seats, {});
+  std::vector<Station> former = std::exchange(state_->stations, {});
   const auto count = std::ranges::count(map.panels, bus, &PanelConfig::bus);
-  state_->seats = std::vector<Seat>(static_cast<std::size_t>(count));
-  auto seat = state_->seats.begin();
+  state_->stations = std::vector<Station>(static_cast<std::size_t>(count));
+  auto station = state_->stations.begin();
   for (PanelId id = 0; id < map.panels.size(); ++id) {
     const PanelConfig& config = map.panels[id];
     if (config.bus != bus) continue;
-    const auto kept = std::ranges::find_if(former, [&](const Seat& old) {
+    const auto kept = std::ranges::find_if(former, [&](const Station& old) {
       return old.panel && old.config.name == config.name && old.config.protocol == config.protocol &&
              old.config.options == config.options;
     });
     if (kept != former.end()) {
-      *seat = std::move(*kept);
+      *station = std::move(*kept);
     } else {
-      seat->talker = ++state_->last_talker;
-      seat->config = config;
-      seat->panel = make_twin(config);
+      station->talker = ++state_->last_talker;
+      station->config = config;
+      station->panel = make_twin(config);
     }
-    seat->id = id;
-    seat->panel->install(map, id, count == 1);
-    if (kept == former.end()) seat->panel->power_on(now - first_boot_ago, {.frame = false});
-    ++seat;
+    station->id = id;
+    station->panel->install(map, id, count == 1);
+    if (kept == former.end()) station->panel->power_on(now - first_boot_ago, {.frame = false});
+    ++station;
   }
-  for (const Seat& gone : former) {
+  for (const Station& gone : former) {
     if (gone.panel) state_->line.cut_off(gone.talker);
   }
 }
@@ -131,8 +134,8 @@ void Wire::advance(TimePoint now) {
       state_->complete_byte(next);
       continue;
     }
-    for (Seat& seat : state_->seats) {
-      if (seat.deadline() <= next) state_->let_talk(seat, next);
+    for (Station& station : state_->stations) {
+      if (station.deadline() <= next) state_->let_talk(station, next);
     }
   }
   state_->line.deliver(now);
@@ -168,30 +171,30 @@ const WireCounters& Wire::counters() const {
 
 std::uint64_t Wire::violations() const {
   std::uint64_t total = 0;
-  for (const Seat& seat : state_->seats) total += seat.panel->counters().violations;
+  for (const Station& station : state_->stations) total += station.panel->counters().violations;
   return total;
 }
 
 Panel& Wire::panel(PanelId panel) {
-  return *state_->seat_of(panel).panel;
+  return *state_->station_of(panel).panel;
 }
 
 const Panel& Wire::panel(PanelId panel) const {
-  return *state_->seat_of(panel).panel;
+  return *state_->station_of(panel).panel;
 }
 
 void Wire::power_off(PanelId panel, TimePoint now) {
   advance(now);
-  Seat& seat = state_->seat_of(panel);
-  seat.panel->power_off();
-  seat.replies.clear();
-  seat.uploads.clear();
-  state_->line.cut_off(seat.talker);
+  Station& station = state_->station_of(panel);
+  station.panel->power_off();
+  station.replies.clear();
+  station.uploads.clear();
+  state_->line.cut_off(station.talker);
 }
 
 void Wire::power_on(PanelId panel, TimePoint now, const Boot& boot) {
   advance(now);
-  state_->seat_of(panel).panel->power_on(now, boot);
+  state_->station_of(panel).panel->power_on(now, boot);
 }
 
 void Wire::power_cycle(PanelId panel, TimePoint now, const Boot& boot) {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "support/io/log.hpp"
 #include "adapters/mqtt/broker/connection.hpp"
 #include "adapters/mqtt/session.hpp"
 #include "mapping/text.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::mqtt {
 

@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
-#include "support/io/event_loop.hpp"
 #include "mapping/plant.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::mqtt {
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "support/json/messages.hpp"
 #include "mapping/text.hpp"
+#include "support/json/messages.hpp"
 
 namespace panelgate::mqtt {
 namespace {

@@ -6,10 +6,10 @@
 #include <cmath>
 #include <set>
 
-#include "support/json/messages.hpp"
 #include "adapters/mqtt/digest.hpp"
 #include "adapters/mqtt/topics.hpp"
 #include "mapping/conversion.hpp"
+#include "support/json/messages.hpp"
 
 namespace panelgate::mqtt {
 namespace {

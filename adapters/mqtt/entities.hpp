@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "support/json/node.hpp"
 #include "mapping/map.hpp"
+#include "support/json/node.hpp"
 
 namespace panelgate::mqtt {
 

@@ -1,7 +1,7 @@
 #include "adapters/mqtt/outbox.hpp"
 
-#include "support/json/messages.hpp"
 #include "adapters/mqtt/topics.hpp"
+#include "support/json/messages.hpp"
 
 namespace panelgate::mqtt {
 namespace {

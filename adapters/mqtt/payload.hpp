@@ -4,8 +4,8 @@
 #include <optional>
 #include <string_view>
 
-#include "support/json/node.hpp"
 #include "mapping/point_config.hpp"
+#include "support/json/node.hpp"
 
 namespace panelgate::mqtt {
 

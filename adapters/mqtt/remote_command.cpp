@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "support/json/messages.hpp"
 #include "adapters/mqtt/broker/connection.hpp"
 #include "adapters/mqtt/payload.hpp"
 #include "adapters/mqtt/topics.hpp"
+#include "support/json/messages.hpp"
 
 namespace panelgate::mqtt {
 namespace {

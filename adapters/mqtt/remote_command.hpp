@@ -1,9 +1,9 @@
 // Runs a panel command in a gateway elsewhere, through its broker.
 #pragma once
 
-#include "support/json/node.hpp"
 #include "mapping/command.hpp"
 #include "mapping/map.hpp"
+#include "support/json/node.hpp"
 
 namespace panelgate::mqtt {
 

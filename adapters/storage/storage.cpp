@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <csignal>
 
+#include "adapters/storage/value_file.hpp"
+#include "adapters/storage/write_back_cache.hpp"
+#include "mapping/conversion.hpp"
+#include "mapping/text.hpp"
 #include "support/io/log.hpp"
 #include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
-#include "adapters/storage/ledger.hpp"
-#include "adapters/storage/value_file.hpp"
-#include "mapping/conversion.hpp"
-#include "mapping/text.hpp"
 
 namespace panelgate::storage {
 namespace {
@@ -19,7 +19,7 @@ constexpr Duration commit_interval = std::chrono::milliseconds(500);
 /// A quiet spell earns this much, so that a few entries in quick succession are each stored at once.
 constexpr Duration most_credit = 4 * commit_interval;
 constexpr Duration retry_interval = std::chrono::seconds(2);
-constexpr Duration shutdown_patience = std::chrono::seconds(3);
+constexpr Duration shutdown_timeout = std::chrono::seconds(3);
 
 bool has_stored_points(const Map& map) {
   return std::ranges::any_of(map.points, &PointConfig::is_stored);
@@ -43,14 +43,14 @@ class Storage::State final : public PlantObserver {
         file_(std::make_shared<ValueFile>(plant.map().state_dir)),
         timer_(loop, [this] { commit(); }),
         mailbox_(loop, 1) {
-    ledger_.follow(plant.map());
+    cache_.follow(plant.map());
     plant_.add_observer(*this);
   }
 
   // NOLINTNEXTLINE(bugprone-exception-escape): it counts the job, which runs on the worker, as run here.
   ~State() override {
     plant_.remove_observer(*this);
-    auto last = ledger_.leftovers();
+    auto last = cache_.leftovers();
     if (last.empty() && !committing_) return;
     worker_.run([file = std::move(file_), last = std::move(last)] {
       if (last.empty()) return;
@@ -72,49 +72,49 @@ class Storage::State final : public PlantObserver {
                    contents.error().message);
       return std::nullopt;
     }
-    ledger_.adopt(std::move(*contents));
+    cache_.adopt(std::move(*contents));
     restore_quietly();
     // A disk that takes no writes is better heard of now than at the first setpoint.
     if (needed) report(file_->write({}).error);
     return std::nullopt;
   }
 
-  const Ledger& ledger() const { return ledger_; }
+  const WriteBackCache& cache() const { return cache_; }
 
-  bool store(const Changes& changes, Ledger::Done done) {
-    if (!ledger_.enqueue(changes, std::move(done))) return false;
+  bool store(const Changes& changes, WriteBackCache::Done done) {
+    if (!cache_.enqueue(changes, std::move(done))) return false;
     schedule();
     return true;
   }
 
   void on_write(const Write& write) override {
     if (write.origin == Origin::storage || !plant_.map().points[write.point].is_stored()) return;
-    ledger_.note(write.point, *plant_.point(write.point).raw);
+    cache_.note(write.point, *plant_.point(write.point).raw);
     schedule();
   }
 
   void on_map_replaced(const MapChange& /*change*/) override {
     const auto& map = plant_.map();
-    ledger_.follow(map);
+    cache_.follow(map);
     for (PointId point = 0; point < map.points.size(); ++point) {
       const auto& state = plant_.point(point);
-      if (!is_unwritten(state) && state.origin != Origin::storage) ledger_.note(point, *state.raw);
+      if (!is_unwritten(state) && state.origin != Origin::storage) cache_.note(point, *state.raw);
     }
     restore_quietly();
-    if (!ledger_.knows_the_disk() && (has_stored_points(map) || has_flash_pages(map))) wants_contents_ = true;
+    if (!cache_.knows_the_disk() && (has_stored_points(map) || has_flash_pages(map))) wants_contents_ = true;
     schedule();
   }
 
  private:
   /// The stored value of a point that has none of its own, in the point's present type and scaling.
   std::optional<Value> value_to_restore(PointId point) const {
-    const auto* stored = ledger_.remembered(point);
+    const auto* stored = cache_.remembered(point);
     if (!is_unwritten(plant_.point(point))) return std::nullopt;
-    if (stored == nullptr) return fitting(point, ledger_.in_flash(point));
+    if (stored == nullptr) return fitting(point, cache_.in_flash(point));
     const auto& config = plant_.map().points[point];
     // A crash may have stored the middle of a pulse, which nothing would end.
     if (config.has_pulse_button()) return Number(0);
-    if (auto newer = fitting(point, ledger_.overwritten_in_flash(point))) return newer;
+    if (auto newer = fitting(point, cache_.overwritten_in_flash(point))) return newer;
     const PointConfig former{.type = stored->type, .scaling = stored->scaling};
     auto raw = converted(former, stored->raw, config);
     const auto old_text = [&] { return quote(print_value(former, stored->raw)); };
@@ -152,17 +152,17 @@ class Storage::State final : public PlantObserver {
 
   void schedule() {
     if (committing_) return;
-    if (ledger_.has_requests() || wants_contents_) {
+    if (cache_.has_requests() || wants_contents_) {
       timer_.expire_soon();
     } else {
-      timer_.expire_at(ledger_.has_unsaved_values() ? rest_until_ : never);
+      timer_.expire_at(cache_.has_unsaved_values() ? rest_until_ : never);
     }
   }
 
   void commit() {
     if (committing_) return;
     committing_ = true;
-    auto commit = ledger_.begin();
+    auto commit = cache_.begin();
     const bool must_read = std::exchange(wants_contents_, false);
     if (commit.empty() && !must_read) return finish(true);
     worker_.run([this, file = file_, sender = mailbox_.sender(), commit = std::move(commit)] {
@@ -179,7 +179,7 @@ class Storage::State final : public PlantObserver {
 
   void take(const ValueFile::Outcome& outcome, bool wrote) {
     if (outcome.found) {
-      ledger_.adopt(*outcome.found);
+      cache_.adopt(*outcome.found);
       restore_and_tell();
     }
     if (wrote || outcome.error) report(outcome.error);
@@ -190,31 +190,31 @@ class Storage::State final : public PlantObserver {
   }
 
   void finish(bool durable) {
-    ledger_.finish(durable);
+    cache_.finish(durable);
     committing_ = false;
     schedule();
   }
 
   void report(const std::optional<Error>& error) {
     if (!error) {
-      if (std::exchange(complained_, false)) log::info("stored values: the disk takes writes again");
-    } else if (const auto others = complaints_.admit(plant_.now())) {
-      complained_ = true;
+      if (std::exchange(warned_, false)) log::info("stored values: the disk takes writes again");
+    } else if (const auto others = warnings_.admit(plant_.now())) {
+      warned_ = true;
       log::error("stored values: {}. Until then Modbus writes to them get exception 04{}", error->message,
                  *others);
     }
   }
 
   Plant& plant_;
-  Ledger ledger_;
+  WriteBackCache cache_;
   std::shared_ptr<ValueFile> file_;  ///< The worker's, while `committing_`.
   bool committing_ = false;
   bool wants_contents_ = false;  ///< A reload has brought the first thing to store.
   TimePoint rest_until_;
-  log::Throttle complaints_;
-  bool complained_ = false;
+  log::Throttle warnings_;
+  bool warned_ = false;
   io::Timer timer_;
-  io::Worker worker_{shutdown_patience};
+  io::Worker worker_{shutdown_timeout};
   io::Mailbox mailbox_;
 };
 
@@ -230,15 +230,15 @@ Storage::Storage(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Storage::~Storage() = default;
 
 std::uint16_t Storage::flash_word(std::uint8_t unit, std::uint16_t address) const {
-  return state_->ledger().flash().word(unit, address);
+  return state_->cache().flash().word(unit, address);
 }
 
 bool Storage::flash_is_known() const {
-  return state_->ledger().knows_the_disk();
+  return state_->cache().knows_the_disk();
 }
 
 bool Storage::needs_storing(const Changes& changes) const {
-  return state_->ledger().needs_storing(changes);
+  return state_->cache().needs_storing(changes);
 }
 
 bool Storage::store(const Changes& changes, std::function<void(bool durable)> done) {

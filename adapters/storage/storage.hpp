@@ -4,10 +4,10 @@
 #include <functional>
 #include <memory>
 
-#include "support/io/event_loop.hpp"
 #include "adapters/storage/changes.hpp"
 #include "mapping/plant.hpp"
 #include "mapping/result.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::storage {
 

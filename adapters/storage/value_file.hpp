@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <optional>
 
-#include "support/io/stream.hpp"
 #include "adapters/storage/contents.hpp"
 #include "adapters/storage/database.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::storage {
 

@@ -4,8 +4,8 @@
 #include <functional>
 #include <memory>
 
-#include "support/io/stream.hpp"
 #include "adapters/web/http.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::web {
 

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "support/json/messages.hpp"
 #include "adapters/web/guard.hpp"
 #include "adapters/web/metrics.hpp"
 #include "adapters/web/page_files.hpp"
 #include "adapters/web/screen.hpp"
 #include "mapping/text.hpp"
+#include "support/json/messages.hpp"
 
 namespace panelgate::web {
 namespace {

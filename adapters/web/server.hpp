@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "support/io/listener.hpp"
 #include "adapters/web/connection.hpp"
 #include "adapters/web/router.hpp"
+#include "support/io/listener.hpp"
 
 namespace panelgate::web {
 

@@ -8,9 +8,9 @@
 #include <string_view>
 #include <vector>
 
-#include "support/json/node.hpp"
 #include "mapping/point_config.hpp"
 #include "mapping/result.hpp"
+#include "support/json/node.hpp"
 
 namespace panelgate::web {
 

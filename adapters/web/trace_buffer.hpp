@@ -4,9 +4,9 @@
 #include <deque>
 #include <string>
 
+#include "mapping/plant.hpp"
 #include "support/io/frame_tap.hpp"
 #include "support/json/node.hpp"
-#include "mapping/plant.hpp"
 
 namespace panelgate::web {
 

@@ -68,9 +68,9 @@ std::string place_of(const Point& point, const MapOptions& options) {
   if (point.part == Part::low_byte) keys += ", byte: low";
   if (point.scrolls) keys += ", scroll: true";
   if (point.type == Type::text) {
-    keys += fmt::format(
-        ", length: {}, encoding: {}", point.length,
-        point.encoding == dgus_project::eight_bit ? yaml_text(options.eight_bit_encoding) : std::string(point.encoding));
+    keys += fmt::format(", length: {}, encoding: {}", point.length,
+                        point.encoding == dgus_project::eight_bit ? yaml_text(options.eight_bit_encoding)
+                                                                  : std::string(point.encoding));
   }
   return fmt::format("widget: {{{}{}}}", keys, point.input ? ", input: true" : "");
 }

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "commissioning/import/point.hpp"
 #include "adapters/dgus_project/project.hpp"
+#include "commissioning/import/point.hpp"
 
 namespace panelgate::importer {
 

@@ -54,8 +54,8 @@ void Asker::count_stray(std::size_t bytes) {
   if (bytes != 0) stray_bytes_[serial_.baud] += bytes;
 }
 
-std::optional<panels::Message> Asker::ask(const panels::Protocol& protocol, ByteView frame, Duration patience,
-                                          const Test& is_answer) {
+std::optional<panels::Message> Asker::ask(const panels::Protocol& protocol, ByteView frame,
+                                          Duration usual_timeout, const Test& is_answer) {
   Bytes heard;
   while (listen(quiet_until_, heard)) {
   }
@@ -64,7 +64,7 @@ std::optional<panels::Message> Asker::ask(const panels::Protocol& protocol, Byte
 
   const TimePoint sent = line_.now();
   const TimePoint deadline =
-      sent + serial_.wire_time(frame.size() + longest_answer) + timeout_.value_or(patience);
+      sent + serial_.wire_time(frame.size() + longest_answer) + timeout_.value_or(usual_timeout);
   std::optional<Answer> answer;
   for (bool more = true; more && !answer;) {
     more = listen(deadline, heard);

@@ -15,12 +15,12 @@ class Asker {
  public:
   using Test = std::function<bool(const panels::Message&)>;
 
-  /// `timeout` replaces each question's patience.
+  /// `timeout` replaces each question's usual one.
   Asker(Line& line, std::optional<Duration> timeout) : line_(line), timeout_(timeout) {}
 
   std::optional<Error> set_baud(std::uint32_t baud);
   /// Empty if no answer comes in time, or if the line has failed.
-  std::optional<panels::Message> ask(const panels::Protocol& protocol, ByteView frame, Duration patience,
+  std::optional<panels::Message> ask(const panels::Protocol& protocol, ByteView frame, Duration usual_timeout,
                                      const Test& is_answer);
 
   const std::optional<Error>& failure() const { return failure_; }

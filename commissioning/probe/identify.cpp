@@ -28,7 +28,7 @@ class Interview {
       options.settings.emplace_back(protocol == "dgus" ? "header" : "address",
                                     std::int64_t{*candidate.address});
     protocol_ = kind_.make(options);
-    patience_ = protocol_->traits().reply_timeout;
+    timeout_ = protocol_->traits().reply_timeout;
   }
 
   /// The high byte of a DGUS variable.
@@ -65,12 +65,12 @@ class Interview {
 
   const Found& found() const { return found_; }
   /// For questions that a slower kind of panel may answer too.
-  void wait_as_long_as(const Interview& other) { patience_ = other.patience_; }
+  void wait_as_long_as(const Interview& other) { timeout_ = other.timeout_; }
 
  private:
   std::optional<panels::Message> ask(ByteView frame, unsigned tries, const Asker::Test& is_answer) {
     for (; tries > 0; --tries) {
-      if (auto answer = asker_.ask(*protocol_, frame, patience_, is_answer)) return answer;
+      if (auto answer = asker_.ask(*protocol_, frame, timeout_, is_answer)) return answer;
     }
     return std::nullopt;
   }
@@ -88,7 +88,7 @@ class Interview {
   Asker& asker_;
   const panels::ProtocolKind& kind_;
   std::unique_ptr<panels::Protocol> protocol_;
-  Duration patience_{};
+  Duration timeout_{};
   Found found_;
 };
 

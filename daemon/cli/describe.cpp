@@ -9,8 +9,8 @@
 #include "daemon/cli/describe/json_schema.hpp"
 #include "daemon/cli/describe/key_tables.hpp"
 #include "daemon/cli/describe/map_listing.hpp"
-#include "daemon/load_map.hpp"
 #include "daemon/cli/subcommands.hpp"
+#include "daemon/load_map.hpp"
 
 namespace panelgate::daemon {
 namespace {

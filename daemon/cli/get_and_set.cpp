@@ -3,8 +3,8 @@
 #include <cstdio>
 
 #include "adapters/modbus/master/gateway_client.hpp"
-#include "daemon/load_map.hpp"
 #include "daemon/cli/subcommands.hpp"
+#include "daemon/load_map.hpp"
 #include "mapping/conversion.hpp"
 #include "mapping/text.hpp"
 

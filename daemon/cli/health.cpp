@@ -8,10 +8,10 @@
 #include <cstdio>
 #include <system_error>
 
-#include "support/io/socket.hpp"
-#include "daemon/load_map.hpp"
 #include "daemon/cli/subcommands.hpp"
+#include "daemon/load_map.hpp"
 #include "mapping/text.hpp"
+#include "support/io/socket.hpp"
 
 namespace panelgate::daemon {
 namespace {

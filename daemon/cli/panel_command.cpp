@@ -4,8 +4,8 @@
 #include <cstdio>
 
 #include "adapters/mqtt/remote_command.hpp"
-#include "daemon/load_map.hpp"
 #include "daemon/cli/subcommands.hpp"
+#include "daemon/load_map.hpp"
 #include "mapping/text.hpp"
 
 namespace panelgate::daemon {

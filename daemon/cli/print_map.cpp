@@ -4,8 +4,8 @@
 
 #include <cstdio>
 
-#include "daemon/load_map.hpp"
 #include "daemon/cli/subcommands.hpp"
+#include "daemon/load_map.hpp"
 
 namespace panelgate::daemon {
 

@@ -1,10 +1,10 @@
 // `panelgate sim`: simulated panels for a gateway, or any other host, in another process.
 #include <csignal>
 
-#include "support/io/log.hpp"
-#include "daemon/load_map.hpp"
 #include "daemon/cli/subcommands.hpp"
+#include "daemon/load_map.hpp"
 #include "simulator/simulator.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::daemon {
 namespace {

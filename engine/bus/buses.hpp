@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "engine/bus/counters.hpp"
-#include "support/io/event_loop.hpp"
 #include "engine/sync/counters.hpp"
 #include "mapping/plant.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::bus {
 

@@ -5,8 +5,8 @@
 namespace panelgate::bus {
 namespace {
 
-using sync::Lane;
 using std::chrono::milliseconds;
+using sync::Lane;
 
 /// The kernel is given the next frame this much before the last has left, so that the wire stays busy.
 constexpr auto send_ahead = milliseconds(2);

@@ -78,9 +78,8 @@ void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
   state.owed_until = context_.now() + latest_upload;
   if (!stale) return press_latch(id, code);
   ++context_.counters.stale_presses;
-  context_.complain(
-      fmt::format("a press at {} was made while the panel was out of reach, and is not acted on",
-                  context_.protocol.describe(memory_.slot(id).placement.location)));
+  context_.warn(fmt::format("a press at {} was made while the panel was out of reach, and is not acted on",
+                            context_.protocol.describe(memory_.slot(id).placement.location)));
 }
 
 void Buttons::uploaded(SlotId id, ByteView bytes) {
@@ -113,9 +112,9 @@ void Buttons::read_counter(SlotId id, State& state, Number count) {
       count.to_int64().value_or(0) - std::exchange(state.value, count).to_int64().value_or(0);
   if (!known || presses <= 0) return;
   if (presses > most_presses_at_once) {
-    return context_.complain(fmt::format("{} jumped by {}, which is not taken for presses",
-                                         context_.protocol.describe(memory_.slot(id).placement.location),
-                                         presses));
+    return context_.warn(fmt::format("{} jumped by {}, which is not taken for presses",
+                                     context_.protocol.describe(memory_.slot(id).placement.location),
+                                     presses));
   }
   for (std::int64_t counted = 0; counted < presses; ++counted) {
     for (const auto& button : memory_.slot(id).buttons) press(button, {{"count", count}});
@@ -158,7 +157,7 @@ void Buttons::press(const PlannedButton& button, const Fields& details) {
   context_.report_touch("press", button.point, details);
   if (!error) return;
   const auto& point = plant.map().points[button.point];
-  context_.complain(fmt::format("a press of {} is not acted on: {}", point.name, error->message));
+  context_.warn(fmt::format("a press of {} is not acted on: {}", point.name, error->message));
   plant.report(
       {.panel = point.panel,
        .type = "write_failed",

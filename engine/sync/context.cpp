@@ -2,10 +2,9 @@
 
 namespace panelgate::sync {
 
-void Context::complain(const std::string& problem) {
+void Context::warn(const std::string& problem) {
   last_problem = problem;
-  if (const auto more = complaints_.admit(now()))
-    log::warning("panel {}: {}{}", config().name, problem, *more);
+  if (const auto more = warnings_.admit(now())) log::warning("panel {}: {}{}", config().name, problem, *more);
 }
 
 void Context::count_losses(const Encoded& encoded, PointId point, Location location) {

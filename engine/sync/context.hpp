@@ -4,10 +4,10 @@
 #include <cstdint>
 #include <string>
 
-#include "support/io/log.hpp"
 #include "adapters/panels/protocol.hpp"
 #include "engine/sync/counters.hpp"
 #include "mapping/plant.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::sync {
 
@@ -30,7 +30,7 @@ struct Context {
   Duration patience() const { return config().timeout.value_or(traits().reply_timeout); }
 
   /// Logs at a bounded rate, and keeps it as the panel's last problem.
-  void complain(const std::string& problem);
+  void warn(const std::string& problem);
   /// Counts what did not fit when a point's value was encoded for the widget at `location`.
   void count_losses(const Encoded& encoded, PointId point, Location location);
   /// Counts an operator's action and tells the hosts of it.
@@ -44,7 +44,7 @@ struct Context {
   std::string last_problem;
 
  private:
-  log::Throttle complaints_{std::chrono::seconds(5)};
+  log::Throttle warnings_{std::chrono::seconds(5)};
   log::Throttle losses_;
 };
 

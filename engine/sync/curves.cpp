@@ -51,9 +51,8 @@ void Curves::sample(SlotId id, Curve& curve) {
     curve.samples.pop_front();
     ++context_.counters.dropped_samples;
     if (context_.plant.panel(context_.panel).online) {
-      context_.complain(fmt::format("samples of {} come faster than the wire carries them; {} dropped so far",
-                                    context_.plant.map().path_of(slot.point),
-                                    context_.counters.dropped_samples));
+      context_.warn(fmt::format("samples of {} come faster than the wire carries them; {} dropped so far",
+                                context_.plant.map().path_of(slot.point), context_.counters.dropped_samples));
     }
   }
   curve.samples.push_back(std::move(encoded.bytes));
@@ -97,9 +96,8 @@ void Curves::start_transfer(SlotId id, Curve& curve) {
   auto frames = context_.protocol.write(memory_.slot(id).placement.location, batch);
   if (frames) return transfers_.add(id, std::move(*frames), {});
   context_.counters.dropped_samples += count;
-  context_.complain(fmt::format("samples of {} cannot be shown: {}",
-                                context_.plant.map().path_of(memory_.slot(id).point),
-                                frames.error().message));
+  context_.warn(fmt::format("samples of {} cannot be shown: {}",
+                            context_.plant.map().path_of(memory_.slot(id).point), frames.error().message));
 }
 
 }  // namespace panelgate::sync

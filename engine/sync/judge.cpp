@@ -69,7 +69,7 @@ void Judge::read_output(SlotId id, ByteView bytes, Stamp stamp) {
   const bool rebooted = !lost_write && !clamped && (known.verified || proof_rests_on_it) && trusted;
   memory_.strike_for(id, bytes);
   if (trusted && known.strikes == Memory::strike_limit) {
-    context_.complain(
+    context_.warn(
         fmt::format("{} does not keep what is written to it; check its address and range", describe(id)));
   }
   if (rebooted) {
@@ -99,7 +99,7 @@ void Judge::read_input(SlotId id, ByteView bytes, Stamp stamp) {
       known.held && !known.verified && (known.earlier_unknown || memory_.leftover(id, bytes) != nullptr);
   const bool struck_out = known.strikes >= Memory::strike_limit;
   if (lost_write && struck_out)
-    context_.complain(fmt::format("{} does not take what is written to it", describe(id)));
+    context_.warn(fmt::format("{} does not take what is written to it", describe(id)));
   // A panel may have no such page, or its own limits. But however often it fails, a setpoint never adopts a
   // wipe.
   if (lost_write && (!struck_out || (memory_.slot(id).role == Slot::Role::input && is_wiped(id, bytes)))) {
@@ -160,7 +160,7 @@ void Judge::unanswered(SlotId id) {
   memory_.strike(id);
   if (memory_[id].strikes < Memory::strike_limit) return;
   if (memory_[id].strikes == Memory::strike_limit) {
-    context_.complain(fmt::format("it does not answer reads of {}; check that address", describe(id)));
+    context_.warn(fmt::format("it does not answer reads of {}; check that address", describe(id)));
   }
   const auto sighting = sightings_.extract(id);
   if (id == painter_.guarded()) painter_.release_guard();
@@ -294,7 +294,7 @@ void Judge::enter(SlotId id, const Sighting& sighting, std::optional<Bytes> befo
   if (!raw) {
     if (!by_operator) return;
     ++context_.counters.refused_entries;
-    context_.complain(fmt::format("an entry for {} was put back: {}", point.name, raw.error().message));
+    context_.warn(fmt::format("an entry for {} was put back: {}", point.name, raw.error().message));
     painter_.put_back(id, std::move(before));
     details.emplace_back("error", raw.error().message);
     return context_.report_touch("refused", slot.point, std::move(details));

@@ -243,9 +243,9 @@ std::optional<Paint> Painter::paint_from(SlotId first) {
     transfers_.add(first, std::move(*frames), std::move(*bytes));
   } else {
     ++context_.counters.unsendable;
-    context_.complain(fmt::format("{} cannot be shown: {}",
-                                  context_.plant.map().path_of(memory_.slot(first).point),
-                                  frames.error().message));
+    context_.warn(fmt::format("{} cannot be shown: {}",
+                              context_.plant.map().path_of(memory_.slot(first).point),
+                              frames.error().message));
   }
   return std::nullopt;
 }

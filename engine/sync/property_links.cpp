@@ -93,7 +93,7 @@ void PropertyLinks::follow(Link& link, Origin origin) {
                           : *target.raw;
   const auto raw = entered_value(config, *widget, shown);
   if (!raw)
-    return context_.complain(fmt::format("{} cannot follow the panel: {}", config.name, raw.error().message));
+    return context_.warn(fmt::format("{} cannot follow the panel: {}", config.name, raw.error().message));
   link.shown = std::get<Number>(*target.raw);
   context_.plant.write(point, *raw, origin);
 }

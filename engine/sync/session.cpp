@@ -19,13 +19,13 @@ Session::Session(Plant& plant, PanelId panel, std::span<const PointId> points)
       context_(plant, panel, *protocol_),
       mirror_(std::make_unique<Mirror>(context_, make_plan(plant.map(), panel, *protocol_, points))),
       commands_(context_),
-      desk_(context_, kind_of_panel(plant, panel), commands_, saver_,
-            {.insist =
-                 [this](PointId point) {
-                   mirror_->insist(point);
-                   painting_a_command_ = !mirror_->is_current(point) || painting_a_command_;
-                 },
-             .disturbed = [this] { mirror_->rewrite_outputs(); }}),
+      router_(context_, kind_of_panel(plant, panel), commands_, saver_,
+              {.insist =
+                   [this](PointId point) {
+                     mirror_->insist(point);
+                     painting_a_command_ = !mirror_->is_current(point) || painting_a_command_;
+                   },
+               .disturbed = [this] { mirror_->rewrite_outputs(); }}),
       acknowledgements_(protocol_->traits().acknowledgement) {
   mirror_->forget_and_repaint();
 }
@@ -86,7 +86,7 @@ TimePoint Session::advance() {
   const auto dimmed = saver_.level(now);
   gauges.screen_saver_active = dimmed.has_value();
   mirror_->painter().dim(dimmed);
-  mirror_->set_has_settings(desk_.has_settings());
+  mirror_->set_has_settings(router_.has_settings());
   mirror_->curves().advance();
   return std::min(mirror_->curves().next_deadline(), dimmed ? never : saver_.dims_at());
 }
@@ -95,7 +95,7 @@ void Session::come_online() {
   presence_.settle();
   // Writes of the last moments before an outage are lost, and not every reboot leaves a trace.
   if (std::exchange(ever_online_, true)) mirror_->rewrite_outputs();
-  desk_.restore_settings();
+  router_.restore_settings();
   context_.last_problem.clear();
   log::info("panel {} is online", context_.config().name);
   context_.plant.set_online(context_.panel, true);
@@ -125,7 +125,7 @@ void Session::rebooted(std::string_view evidence) {
   // The repaint comes before the next poll, which could only find the panel's defaults.
   mirror_->poller().restart(
       context_.now() + std::max(status_interval(context_.config()), 5 * protocol_->traits().frame_interval));
-  if (presence_.state() == Presence::State::present) desk_.restore_settings();
+  if (presence_.state() == Presence::State::present) router_.restore_settings();
 }
 
 void Session::act_on_verdict() {

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "engine/sync/acknowledgements.hpp"
-#include "engine/sync/command_desk.hpp"
+#include "engine/sync/command_router.hpp"
 #include "engine/sync/mirror.hpp"
 #include "engine/sync/presence.hpp"
 
@@ -40,7 +40,9 @@ class Session {
   /// False if that gives the session nothing new to do.
   bool point_written(const Write& write);
   void point_went_stale(PointId point);
-  void run(Command command, ReplyHandler on_reply) { desk_.submit(std::move(command), std::move(on_reply)); }
+  void run(Command command, ReplyHandler on_reply) {
+    router_.submit(std::move(command), std::move(on_reply));
+  }
 
   void link_opened();
   void link_closed();
@@ -100,7 +102,7 @@ class Session {
   std::unique_ptr<Mirror> retired_mirror_;  ///< Between rebind() and start().
   CommandQueue commands_;
   ScreenSaver saver_;
-  CommandDesk desk_;
+  CommandRouter router_;
   Presence presence_;
   Acknowledgements acknowledgements_;
 

@@ -6,9 +6,9 @@
 #include <optional>
 #include <string>
 
-#include "support/io/listener.hpp"
 #include "simulator/host/device_link.hpp"
 #include "simulator/host/pseudo_terminal.hpp"
+#include "support/io/listener.hpp"
 
 namespace panelgate::sim {
 

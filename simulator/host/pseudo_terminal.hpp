@@ -7,8 +7,8 @@
 #include <optional>
 #include <string>
 
-#include "support/io/stream.hpp"
 #include "mapping/result.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::sim {
 

@@ -11,7 +11,7 @@ namespace {
 
 /// Long enough for the kernel to repeat a lost SYN, which it first does after a second.
 constexpr auto connect_timeout = std::chrono::seconds(2);
-constexpr auto server_patience = std::chrono::seconds(6);
+constexpr auto server_timeout = std::chrono::seconds(6);
 
 }  // namespace
 
@@ -67,7 +67,7 @@ void Dialer::on_answer() {
   ::getsockopt(socket_.get(), SOL_SOCKET, SO_ERROR, &last_error_, &size);
   if (last_error_ != 0) return try_next_address();
   watch_.reset();
-  tune_connection(socket_, server_patience);
+  tune_connection(socket_, server_timeout);
   finish(std::move(socket_));
 }
 

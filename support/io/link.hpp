@@ -6,9 +6,9 @@
 #include <optional>
 #include <string>
 
-#include "support/io/event_loop.hpp"
 #include "mapping/bytes.hpp"
 #include "mapping/link_config.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::io {
 

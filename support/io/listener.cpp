@@ -14,7 +14,7 @@
 namespace panelgate::io {
 namespace {
 
-constexpr auto client_patience = std::chrono::seconds(60);
+constexpr auto client_timeout = std::chrono::seconds(60);
 constexpr auto accept_retry = std::chrono::milliseconds(100);
 constexpr int accepts_per_turn = 16;
 
@@ -64,7 +64,7 @@ struct Listener::State : std::enable_shared_from_this<State> {
   AcceptHandler on_accept;
   std::optional<Watch> watch;  ///< Empty once the listener is gone.
   std::optional<Timer> retry;
-  log::Throttle complaints;
+  log::Throttle warnings;
 
   void accept_waiting() {
     const auto keep_alive = shared_from_this();
@@ -75,7 +75,7 @@ struct Listener::State : std::enable_shared_from_this<State> {
         if (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM) return back_off(errno);
         break;
       }
-      tune_connection(connection, client_patience);
+      tune_connection(connection, client_timeout);
       on_accept(std::move(connection), peer_at(from));
       if (!watch) return;
     }
@@ -84,7 +84,7 @@ struct Listener::State : std::enable_shared_from_this<State> {
 
   /// The connection stays in the kernel's queue, so waiting for readiness again would spin.
   void back_off(int number) {
-    if (const auto others = complaints.admit(std::chrono::steady_clock::now())) {
+    if (const auto others = warnings.admit(std::chrono::steady_clock::now())) {
       log::warning(
           "cannot accept a connection on {}: {}; lower max_clients or raise the limit on open files{}",
           to_string(address), std::generic_category().message(number), *others);

@@ -5,9 +5,9 @@
 #include <functional>
 #include <memory>
 
-#include "support/io/stream.hpp"
 #include "mapping/link_config.hpp"
 #include "mapping/result.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::io {
 

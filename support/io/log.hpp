@@ -45,7 +45,7 @@ bool tracing();
 /// One frame in hex beside its meaning. `wire` is "bus line1" or "modbus 127.0.0.1:50412".
 void frame(std::string_view wire, Direction direction, ByteView bytes, std::string_view meaning);
 
-/// Lets a recurring complaint into the log once an interval.
+/// Lets a recurring warning into the log once an interval.
 class Throttle {
  public:
   explicit Throttle(Duration interval = std::chrono::seconds(60)) : interval_(interval) {}

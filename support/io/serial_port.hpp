@@ -4,9 +4,9 @@
 #include <optional>
 #include <string>
 
-#include "support/io/stream.hpp"
 #include "mapping/link_config.hpp"
 #include "mapping/result.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::io {
 

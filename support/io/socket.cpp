@@ -46,8 +46,8 @@ void set_option(const Descriptor& socket, int level, int option, int value) {
   ::setsockopt(socket.get(), level, option, &value, sizeof value);
 }
 
-void tune_connection(const Descriptor& socket, std::chrono::seconds patience) {
-  const int seconds = static_cast<int>(patience.count());
+void tune_connection(const Descriptor& socket, std::chrono::seconds timeout) {
+  const int seconds = static_cast<int>(timeout.count());
   set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
   set_option(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
   set_option(socket, IPPROTO_TCP, TCP_KEEPIDLE, std::max(1, seconds / 2));

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "support/io/stream.hpp"
 #include "mapping/link_config.hpp"
 #include "mapping/result.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::io {
 
@@ -29,7 +29,7 @@ Result<std::vector<SocketAddress>> look_up(const Endpoint& endpoint);
 /// Non-blocking and close-on-exec. On failure it is empty, and errno says why.
 Descriptor tcp_socket(const SocketAddress& address);
 void set_option(const Descriptor& socket, int level, int option, int value);
-/// Sends small frames at once, and gives up on a peer that has shown no sign of life for `patience`.
-void tune_connection(const Descriptor& socket, std::chrono::seconds patience);
+/// Sends small frames at once, and gives up on a peer that has shown no sign of life for `timeout`.
+void tune_connection(const Descriptor& socket, std::chrono::seconds timeout);
 
 }  // namespace panelgate::io

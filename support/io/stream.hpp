@@ -6,8 +6,8 @@
 #include <string>
 #include <utility>
 
-#include "support/io/event_loop.hpp"
 #include "mapping/bytes.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::io {
 

@@ -42,7 +42,7 @@ Worker::~Worker() {
   std::unique_lock lock(state_->mutex);
   state_->closing = true;
   state_->changed.notify_all();
-  const bool finished = state_->changed.wait_for(lock, patience_, [this] { return state_->finished; });
+  const bool finished = state_->changed.wait_for(lock, timeout_, [this] { return state_->finished; });
   lock.unlock();
   if (finished) {
     thread_.join();

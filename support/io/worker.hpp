@@ -12,8 +12,8 @@ namespace panelgate::io {
 /// Jobs run in order. They may outlive the worker, so they share ownership of all that they touch.
 class Worker {
  public:
-  explicit Worker(Duration patience) : patience_(patience) {}
-  /// Waits up to `patience` for the jobs, then leaves the thread to finish them by itself.
+  explicit Worker(Duration timeout) : timeout_(timeout) {}
+  /// Waits up to `timeout` for the jobs, then leaves the thread to finish them by itself.
   ~Worker();
 
   /// The first job starts the thread. Owners keep the queue short by awaiting each job's result.
@@ -21,7 +21,7 @@ class Worker {
 
  private:
   struct State;
-  Duration patience_;
+  Duration timeout_;
   std::shared_ptr<State> state_;
   std::thread thread_;
 };

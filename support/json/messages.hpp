@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "support/json/node.hpp"
 #include "mapping/command.hpp"
 #include "mapping/map.hpp"
+#include "support/json/node.hpp"
 
 namespace panelgate::json {
 

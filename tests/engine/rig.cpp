@@ -4,8 +4,8 @@
 #include <cstdlib>
 #include <stdexcept>
 
-#include "engine/bus/bus_check.hpp"
 #include "adapters/panels/protocols.hpp"
+#include "engine/bus/bus_check.hpp"
 #include "mapping/conversion.hpp"
 #include "mapping/loader/loader.hpp"
 #include "mapping/widget_value.hpp"

@@ -2,12 +2,15 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "engine/bus/bus_check.hpp"
-#include "commissioning/import/map_text.hpp"
 #include "adapters/panels/protocols.hpp"
+#include "commissioning/import/map_text.hpp"
+#include "engine/bus/bus_check.hpp"
 #include "mapping/loader/loader.hpp"
 
 namespace panelgate::importer {
+
+using namespace dgus_project;
+
 namespace {
 
 void require(bool holds) {

@@ -2,8 +2,8 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "engine/bus/bus_check.hpp"
 #include "adapters/panels/protocols.hpp"
+#include "engine/bus/bus_check.hpp"
 #include "mapping/loader/loader.hpp"
 #include "mapping/loader/report.hpp"
 #include "mapping/text.hpp"

@@ -1,9 +1,9 @@
 // Whatever an RTU line carries, only our units speak, in good frames, and a request after a pause is
 // answered.
 
-#include "tests/adapters/modbus/slave/rtu_line.hpp"
 #include "adapters/modbus/slave/rtu_framer.hpp"
 #include "modbus_steps.hpp"
+#include "tests/adapters/modbus/slave/rtu_line.hpp"
 
 namespace panelgate::modbus::slave {
 namespace {

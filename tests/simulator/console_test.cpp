@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
-#include "tests/simulator/small_site.hpp"
 #include "tests/helpers/hex.hpp"
+#include "tests/simulator/small_site.hpp"
 
 namespace panelgate::sim {
 namespace {

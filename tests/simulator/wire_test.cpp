@@ -4,8 +4,8 @@
 
 #include <bit>
 
-#include "tests/simulator/small_site.hpp"
 #include "tests/helpers/hex.hpp"
+#include "tests/simulator/small_site.hpp"
 
 namespace panelgate::sim {
 namespace {

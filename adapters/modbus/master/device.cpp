@@ -50,7 +50,7 @@ void Device::follow(const DeviceConfig& config, const std::vector<PointId>& poin
     return has_same_words(change->before.points[old], plant_.map().points[*point]) ? point : std::nullopt;
   };
   // A write is for the device's address, so it also outlasts a change of name.
-  const auto heir = [&](PointId old) -> std::optional<PointId> {
+  const auto same_address = [&](PointId old) -> std::optional<PointId> {
     if (const auto point = survivor(old)) return point;
     const auto found = std::ranges::find_if(points, [&](PointId point) {
       return has_same_words(change->before.points[old], plant_.map().points[point]);
@@ -60,9 +60,9 @@ void Device::follow(const DeviceConfig& config, const std::vector<PointId>& poin
   for (const auto& old : former) {
     if (const auto point = survivor(old.point)) target_of(*point).words = old.words;
   }
-  if (task_ == Task::write && !heir(writes_.front().point)) task_ = Task::none;
+  if (task_ == Task::write && !same_address(writes_.front().point)) task_ = Task::none;
   writes_.renumber([&](PointId old) {
-    const auto point = heir(old);
+    const auto point = same_address(old);
     if (!point)
       log::warning("{}: a reload changed it before its value was written", change->before.path_of(old));
     return point;
@@ -296,7 +296,7 @@ void Device::finish_write(const Response& response) {
 
 void Device::fail_write(PointId point, const std::string& reason) {
   ++status_.failed_writes;
-  if (const auto others = write_complaints_.admit(plant_.now())) {
+  if (const auto others = write_warnings_.admit(plant_.now())) {
     log::warning("{}: the write to device {} failed: {}{}", plant_.map().path_of(point), config_.name, reason,
                  *others);
   }

@@ -4,11 +4,11 @@
 #include <map>
 #include <unordered_map>
 
-#include "support/io/log.hpp"
 #include "adapters/modbus/master/blocks.hpp"
 #include "adapters/modbus/master/device_status.hpp"
 #include "adapters/modbus/master/write_queue.hpp"
 #include "mapping/plant.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::modbus::master {
 
@@ -71,7 +71,7 @@ class Device {
 
   WriteQueue writes_;
   std::map<PointId, std::string> rejections_;
-  log::Throttle write_complaints_{std::chrono::seconds(1)};
+  log::Throttle write_warnings_{std::chrono::seconds(1)};
 
   enum class Task : std::uint8_t { none, read, write };
   Task task_ = Task::none;  ///< What the request under way is for; none once a reload has made it pointless.

@@ -4,16 +4,16 @@ namespace panelgate::modbus::master {
 namespace {
 
 /// A serial port is let go within moments of an interrupt, and after a reload a new line may want it.
-constexpr Duration port_patience = std::chrono::milliseconds(200);
+constexpr Duration port_timeout = std::chrono::milliseconds(200);
 
 }  // namespace
 
 Line::Line(io::EventLoop& loop, Plant& plant, const DeviceConfig& first)
     : first_(first),
-      rota_(plant),
+      scheduler_(plant),
       connection_(first.rtu ? rtu_connection(*first.rtu) : tcp_connection(*first.tcp)),
       timer_(loop, [this] { advance(); }),
-      worker_(first.rtu ? port_patience : Duration::zero()),
+      worker_(first.rtu ? port_timeout : Duration::zero()),
       mailbox_(loop, 1) {}
 
 Line::~Line() {
@@ -27,19 +27,19 @@ bool Line::carries(const DeviceConfig& device) const {
   return device.rtu ? device.rtu == first_.rtu : device.tcp == first_.tcp && device.name == first_.name;
 }
 
-void Line::follow(const std::vector<Rota::Member>& members, const MapChange* change) {
-  rota_.follow(members, change);
+void Line::follow(const std::vector<DeviceScheduler::Member>& members, const MapChange* change) {
+  scheduler_.follow(members, change);
   timer_.expire_soon();
 }
 
 void Line::queue_write(std::size_t member, const Write& write) {
-  rota_.queue_write(member, write);
+  scheduler_.queue_write(member, write);
   timer_.expire_soon();
 }
 
 void Line::advance() {
-  const auto turn = rota_.begin();
-  timer_.expire_at(rota_.due());
+  const auto turn = scheduler_.begin();
+  timer_.expire_at(scheduler_.due());
   if (!turn) return;
   if (log::tracing()) {
     traced_as_ = "device " + turn->device->name;
@@ -49,7 +49,7 @@ void Line::advance() {
                timeout = turn->device->timeout] {
     sender.send([this, response = connection->exchange(request, timeout)] {
       if (log::tracing()) trace_answer(response);
-      rota_.finish(response);
+      scheduler_.finish(response);
       advance();
     });
   });

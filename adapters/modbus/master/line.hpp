@@ -1,10 +1,10 @@
-// One serial port or TCP device: carries its rota's requests to a worker thread, and the answers back.
+// One serial port or TCP device: carries its scheduler's requests to a worker thread, and the answers back.
 #pragma once
 
+#include "adapters/modbus/master/connection.hpp"
+#include "adapters/modbus/master/device_scheduler.hpp"
 #include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
-#include "adapters/modbus/master/connection.hpp"
-#include "adapters/modbus/master/rota.hpp"
 
 namespace panelgate::modbus::master {
 
@@ -15,17 +15,17 @@ class Line {
 
   /// Whether this line reaches the device with its settings as they are.
   bool carries(const DeviceConfig& device) const;
-  void follow(const std::vector<Rota::Member>& members, const MapChange* change);
+  void follow(const std::vector<DeviceScheduler::Member>& members, const MapChange* change);
   void queue_write(std::size_t member, const Write& write);
-  bool is_writing() const { return rota_.is_writing(); }
-  const DeviceStatus& status(std::size_t member) const { return rota_.device(member).status(); }
+  bool is_writing() const { return scheduler_.is_writing(); }
+  const DeviceStatus& status(std::size_t member) const { return scheduler_.device(member).status(); }
 
  private:
   void advance();
   void trace_answer(const Response& response) const;
 
   DeviceConfig first_;
-  Rota rota_;
+  DeviceScheduler scheduler_;
   std::string traced_as_;
   std::shared_ptr<Connection> connection_;
   io::Timer timer_;

@@ -31,8 +31,8 @@ void Master::follow(const MapChange* change) {
     if (const auto& poll = map.points[point].poll) points[poll->device].push_back(point);
   }
 
-  std::vector<std::vector<master::Rota::Member>> members(lines_.size());
-  seats_.assign(map.devices.size(), {});
+  std::vector<std::vector<master::DeviceScheduler::Member>> members(lines_.size());
+  routes_.assign(map.devices.size(), {});
   for (std::size_t device = 0; device < map.devices.size(); ++device) {
     const auto& config = map.devices[device];
     if (points[device].empty()) continue;
@@ -42,7 +42,7 @@ void Master::follow(const MapChange* change) {
       lines_.push_back(std::make_unique<master::Line>(loop_, plant_, config));
       members.emplace_back();
     }
-    seats_[device] = {lines_[line].get(), members[line].size()};
+    routes_[device] = {lines_[line].get(), members[line].size()};
     members[line].push_back({&config, std::move(points[device])});
   }
   // A new line opens its port on a later turn of the loop, by when the lines that end here have let go.
@@ -56,8 +56,8 @@ void Master::follow(const MapChange* change) {
 void Master::on_write(const Write& write) {
   const auto& poll = plant_.map().points[write.point].poll;
   if (!poll || !is_an_order(write.origin)) return;
-  const auto& seat = seats_[poll->device];
-  seat.line->queue_write(seat.member, write);
+  const auto& route = routes_[poll->device];
+  route.line->queue_write(route.member, write);
 }
 
 bool Master::is_writing() const {
@@ -66,11 +66,11 @@ bool Master::is_writing() const {
 
 std::vector<DeviceStatus> Master::status() const {
   std::vector<DeviceStatus> status;
-  status.reserve(seats_.size());
-  for (std::size_t device = 0; device < seats_.size(); ++device) {
-    const auto& seat = seats_[device];
-    status.push_back(seat.line != nullptr ? seat.line->status(seat.member)
-                                          : DeviceStatus{.name = plant_.map().devices[device].name});
+  status.reserve(routes_.size());
+  for (std::size_t device = 0; device < routes_.size(); ++device) {
+    const auto& route = routes_[device];
+    status.push_back(route.line != nullptr ? route.line->status(route.member)
+                                           : DeviceStatus{.name = plant_.map().devices[device].name});
   }
   return status;
 }

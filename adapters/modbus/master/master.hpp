@@ -4,9 +4,9 @@
 #include <memory>
 #include <vector>
 
-#include "support/io/event_loop.hpp"
 #include "adapters/modbus/master/device_status.hpp"
 #include "mapping/plant.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::modbus {
 
@@ -26,7 +26,7 @@ class Master final : private PlantObserver {
   bool is_writing() const;
 
  private:
-  struct Seat {
+  struct Route {
     master::Line* line = nullptr;
     std::size_t member = 0;
   };
@@ -38,7 +38,7 @@ class Master final : private PlantObserver {
   io::EventLoop& loop_;
   Plant& plant_;
   std::vector<std::unique_ptr<master::Line>> lines_;
-  std::vector<Seat> seats_;  ///< By device.
+  std::vector<Route> routes_;  ///< By device.
 };
 
 }  // namespace panelgate::modbus

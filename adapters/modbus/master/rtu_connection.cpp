@@ -7,10 +7,10 @@
 #include <array>
 #include <cerrno>
 
-#include "support/io/log.hpp"
-#include "support/io/serial_port.hpp"
 #include "adapters/modbus/master/connection.hpp"
 #include "adapters/modbus/master/context.hpp"
+#include "support/io/log.hpp"
+#include "support/io/serial_port.hpp"
 
 namespace panelgate::modbus::master {
 namespace {

@@ -6,9 +6,9 @@
 #include <cerrno>
 #include <system_error>
 
-#include "support/io/stream.hpp"
 #include "adapters/modbus/master/connection.hpp"
 #include "adapters/modbus/master/context.hpp"
+#include "support/io/stream.hpp"
 
 namespace panelgate::modbus::master {
 namespace {

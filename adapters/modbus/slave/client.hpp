@@ -8,10 +8,10 @@
 #include <string>
 #include <utility>
 
-#include "support/io/log.hpp"
 #include "adapters/modbus/slave/pdu.hpp"
 #include "adapters/modbus/slave/status.hpp"
 #include "mapping/point_config.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::modbus::slave {
 

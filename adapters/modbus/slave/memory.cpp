@@ -4,7 +4,7 @@
 
 namespace panelgate::modbus::slave {
 
-void Memory::read(RegisterPage page, std::uint32_t address, Words words) const {
+void Memory::read(RegisterPage page, std::uint32_t address, WordSpan words) const {
   const auto& blocks = pages_[static_cast<std::size_t>(page)];
   while (!words.empty()) {
     const auto index = address / block_size;

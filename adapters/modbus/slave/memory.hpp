@@ -11,7 +11,7 @@
 
 namespace panelgate::modbus::slave {
 
-using Words = std::span<std::uint16_t>;
+using WordSpan = std::span<std::uint16_t>;
 using WordView = std::span<const std::uint16_t>;
 
 inline constexpr std::size_t page_count = static_cast<std::size_t>(RegisterPage::coil) + 1;
@@ -32,7 +32,7 @@ constexpr std::uint16_t merged(std::uint16_t held, std::uint16_t written, std::u
 /// A coil is a register that holds 0 or 1.
 class Memory {
  public:
-  void read(RegisterPage page, std::uint32_t address, Words words) const;
+  void read(RegisterPage page, std::uint32_t address, WordSpan words) const;
   void write(RegisterPage page, std::uint32_t address, WordView words, std::uint16_t mask = all_bits);
   void erase(RegisterPage page);
 

@@ -38,45 +38,45 @@ void hold_back_cut_character(const PointConfig& point, WordView written, std::st
 }  // namespace
 
 RegisterImage::RegisterImage(Plant& plant, PanelId panel) : plant_(plant) {
-  seat_points(panel);
-  for (const auto& seats : seats_) {
-    for (const auto& seat : seats) show(seat.point);
+  index_points(panel);
+  for (const auto& places : ranges_) {
+    for (const auto& place : places) show(place.point);
   }
 }
 
-void RegisterImage::seat_points(PanelId panel) {
+void RegisterImage::index_points(PanelId panel) {
   const auto& map = plant_.map();
-  seats_ = {};
+  ranges_ = {};
   for (auto id = map.panels[panel].first_point; id < map.panels[panel].end_point; ++id) {
     const auto& point = map.points[id];
     if (!point.modbus) continue;
     const std::uint32_t first = point.modbus->address;
-    seats_[static_cast<std::size_t>(point.modbus->page)].push_back(
+    ranges_[static_cast<std::size_t>(point.modbus->page)].push_back(
         {first, first + point.register_count(), point.register_bits(), id});
   }
-  const auto place = [](const Seat& seat) { return std::pair(seat.first, seat.point); };
-  for (auto& seats : seats_) std::ranges::sort(seats, {}, place);
+  const auto start = [](const PointRange& place) { return std::pair(place.first, place.point); };
+  for (auto& places : ranges_) std::ranges::sort(places, {}, start);
 }
 
 void RegisterImage::follow(const MapChange& change, PanelId panel) {
   const auto& points = plant_.map().points;
-  for (const auto& seats : seats_) {
-    for (const auto& seat : seats) {
-      const auto& before = change.before.points[seat.point];
-      const auto now = change.point_now[seat.point];
-      if (!now || !sits_alike(before, points[*now])) clear(seat, before.modbus->page);
+  for (const auto& places : ranges_) {
+    for (const auto& place : places) {
+      const auto& before = change.before.points[place.point];
+      const auto now = change.point_now[place.point];
+      if (!now || !sits_alike(before, points[*now])) clear(place, before.modbus->page);
     }
   }
-  seat_points(panel);
-  for (const auto& seats : seats_) {
-    for (const auto& seat : seats) {
-      const auto page = points[seat.point].modbus->page;
-      const auto& raw = plant_.point(seat.point).raw;
+  index_points(panel);
+  for (const auto& places : ranges_) {
+    for (const auto& place : places) {
+      const auto page = points[place.point].modbus->page;
+      const auto& raw = plant_.point(place.point).raw;
       // Registers that already say the right thing may hold the rest of a text that is being written.
       if (!raw) {
-        clear(seat, page);
-      } else if (value_in(seat, page, nullptr) != *raw) {
-        show(seat.point);
+        clear(place, page);
+      } else if (value_in(place, page, nullptr) != *raw) {
+        show(place.point);
       }
     }
   }
@@ -92,70 +92,72 @@ void RegisterImage::show(PointId point) {
   memory_.write(config.modbus->page, config.modbus->address, scratch_, config.register_bits());
 }
 
-void RegisterImage::clear(const Seat& seat, RegisterPage page) {
-  scratch_.assign(seat.end - seat.first, 0);
-  memory_.write(page, seat.first, scratch_, seat.bits);
+void RegisterImage::clear(const PointRange& place, RegisterPage page) {
+  scratch_.assign(place.end - place.first, 0);
+  memory_.write(page, place.first, scratch_, place.bits);
 }
 
-std::span<const RegisterImage::Seat> RegisterImage::seats(const Range& range) const {
+std::span<const RegisterImage::PointRange> RegisterImage::points_in(const Range& range) const {
   // Points overlap only as bits of one register, so their ends are in order too.
-  const auto& all = seats_[static_cast<std::size_t>(range.page)];
-  const auto first = std::ranges::upper_bound(all, range.first, {}, &Seat::end);
-  return {first, std::find_if(first, all.end(), [&](const Seat& seat) { return seat.first >= range.end; })};
+  const auto& all = ranges_[static_cast<std::size_t>(range.page)];
+  const auto first = std::ranges::upper_bound(all, range.first, {}, &PointRange::end);
+  return {first,
+          std::find_if(first, all.end(), [&](const PointRange& place) { return place.first >= range.end; })};
 }
 
 std::uint16_t RegisterImage::used_bits(RegisterPage page, std::uint32_t address) const {
   std::uint16_t bits = 0;
-  for (const auto& seat : seats({page, address, address + 1})) bits |= seat.bits;
+  for (const auto& place : points_in({page, address, address + 1})) bits |= place.bits;
   return bits;
 }
 
 Order RegisterImage::order_of(const Range& range) const {
-  const auto found = seats(range);
+  const auto found = points_in(range);
   const bool fills = !found.empty() && found[0].first == range.first && found[0].end == range.end;
   return fills ? plant_.map().points[found[0].point].order : Order::cdab;
 }
 
-Value RegisterImage::value_in(const Seat& seat, RegisterPage page, const RegisterWrite* write) {
-  const auto& config = plant_.map().points[seat.point];
-  scratch_.resize(seat.end - seat.first);
-  memory_.read(page, seat.first, scratch_);
-  const auto end = write != nullptr ? std::min(seat.end, write->range().end) : seat.end;
+Value RegisterImage::value_in(const PointRange& place, RegisterPage page, const RegisterWrite* write) {
+  const auto& config = plant_.map().points[place.point];
+  scratch_.resize(place.end - place.first);
+  memory_.read(page, place.first, scratch_);
+  const auto end = write != nullptr ? std::min(place.end, write->range().end) : place.end;
   if (write != nullptr) {
-    for (auto address = std::max(seat.first, write->address); address < end; ++address) {
-      auto& word = scratch_[address - seat.first];
+    for (auto address = std::max(place.first, write->address); address < end; ++address) {
+      auto& word = scratch_[address - place.first];
       word = merged(word, write->words[address - write->address], write->mask);
     }
   }
-  if (config.bit) scratch_[0] &= seat.bits;
+  if (config.bit) scratch_[0] &= place.bits;
   auto value = from_registers(config, config.order, scratch_);
-  if (config.type == Type::text && end < seat.end && scratch_[end - seat.first] == 0) {
-    hold_back_cut_character(config, WordView(scratch_).first(end - seat.first), std::get<std::string>(value));
+  if (config.type == Type::text && end < place.end && scratch_[end - place.first] == 0) {
+    hold_back_cut_character(config, WordView(scratch_).first(end - place.first),
+                            std::get<std::string>(value));
   }
   return value;
 }
 
 Verdict RegisterImage::plan(const RegisterWrite& write, PointValues& values) {
-  for (const auto& seat : seats(write.range())) {
-    if ((seat.bits & write.mask) == 0) continue;
-    const auto& config = plant_.map().points[seat.point];
+  for (const auto& place : points_in(write.range())) {
+    if ((place.bits & write.mask) == 0) continue;
+    const auto& config = plant_.map().points[place.point];
     const auto refuse = [&](Exception code, const std::string& reason) {
-      return Refusal{code, plant_.map().path_of(seat.point) + ": " + reason};
+      return Refusal{code, plant_.map().path_of(place.point) + ": " + reason};
     };
     if (config.is_read_only())
       return refuse(Exception::illegal_address, "a device's input cannot be written");
-    const bool is_part = write.address > seat.first || write.range().end < seat.end;
-    const auto& state = plant_.point(seat.point);
+    const bool is_part = write.address > place.first || write.range().end < place.end;
+    const auto& state = plant_.point(place.point);
     const bool is_unread = !state.raw || state.origin == Origin::initial || state.origin == Origin::storage;
     if (is_part && config.poll && is_unread) {
       return refuse(Exception::busy,
                     "this is a part of it, and the rest has not been read from its device yet");
     }
-    auto value = value_in(seat, write.page, &write);
+    auto value = value_in(place, write.page, &write);
     if (const auto error = refusal(config, value, elements_in(write.range(), config))) {
       return refuse(Exception::illegal_value, error->message);
     }
-    values.emplace_back(seat.point, std::move(value));
+    values.emplace_back(place.point, std::move(value));
   }
   return std::nullopt;
 }
@@ -168,15 +170,15 @@ void RegisterImage::apply(const RegisterWrite& write, PointValues& values, Origi
 }
 
 void RegisterImage::plan_erase(PointValues& values) {
-  for (const auto& seat : seats_[static_cast<std::size_t>(RegisterPage::flash)]) {
-    const auto& config = plant_.map().points[seat.point];
-    if (!plant_.point(seat.point).raw) continue;
-    scratch_.assign(seat.end - seat.first, 0);
+  for (const auto& place : ranges_[static_cast<std::size_t>(RegisterPage::flash)]) {
+    const auto& config = plant_.map().points[place.point];
+    if (!plant_.point(place.point).raw) continue;
+    scratch_.assign(place.end - place.first, 0);
     auto blank = from_registers(config, config.order, scratch_);
     if (!refusal(config, blank)) {
-      values.emplace_back(seat.point, std::move(blank));
+      values.emplace_back(place.point, std::move(blank));
     } else if (config.initial) {
-      values.emplace_back(seat.point, *config.initial);
+      values.emplace_back(place.point, *config.initial);
     }
   }
 }
@@ -184,7 +186,7 @@ void RegisterImage::plan_erase(PointValues& values) {
 void RegisterImage::apply_erase(PointValues& values) {
   memory_.erase(RegisterPage::flash);
   for (auto& [point, value] : values) plant_.write(point, std::move(value), Origin::modbus);
-  for (const auto& seat : seats_[static_cast<std::size_t>(RegisterPage::flash)]) show(seat.point);
+  for (const auto& place : ranges_[static_cast<std::size_t>(RegisterPage::flash)]) show(place.point);
 }
 
 }  // namespace panelgate::modbus::slave

@@ -40,8 +40,8 @@ using PointValues = std::vector<std::pair<PointId, Value>>;
 /// Reads cost a copy, because every write to a point is drawn into the registers as it happens.
 class RegisterImage {
  public:
-  /// Where one point sits.
-  struct Seat {
+  /// The registers of one point.
+  struct PointRange {
     std::uint32_t first = 0;
     std::uint32_t end = 0;
     std::uint16_t bits = all_bits;
@@ -54,11 +54,11 @@ class RegisterImage {
   /// Draws the point's present value into its registers.
   void show(PointId point);
 
-  void read(RegisterPage page, std::uint32_t address, Words words) const {
+  void read(RegisterPage page, std::uint32_t address, WordSpan words) const {
     memory_.read(page, address, words);
   }
   /// The points that the range touches, by address.
-  std::span<const Seat> seats(const Range& range) const;
+  std::span<const PointRange> points_in(const Range& range) const;
   /// The bits of a register that belong to points.
   std::uint16_t used_bits(RegisterPage page, std::uint32_t address) const;
   /// The order of the point that fills the range exactly, or else TOPWAY's own.
@@ -73,13 +73,13 @@ class RegisterImage {
   void apply_erase(PointValues& values);
 
  private:
-  void seat_points(PanelId panel);
-  Value value_in(const Seat& seat, RegisterPage page, const RegisterWrite* write);
-  void clear(const Seat& seat, RegisterPage page);
+  void index_points(PanelId panel);
+  Value value_in(const PointRange& place, RegisterPage page, const RegisterWrite* write);
+  void clear(const PointRange& place, RegisterPage page);
 
   Plant& plant_;
   Memory memory_;
-  std::array<std::vector<Seat>, page_count> seats_;
+  std::array<std::vector<PointRange>, page_count> ranges_;
   std::vector<std::uint16_t> scratch_;
 };
 

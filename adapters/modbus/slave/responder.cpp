@@ -177,7 +177,7 @@ Verdict Responder::confirm(Exchange& exchange, const RegisterRequest& request) {
   Unit& unit = exchange.asking.unit;
   const auto page = page_for(exchange.asking, request);
   const auto address = request.read_address;
-  const auto values = Words(words_).first(request.read_count);
+  const auto values = WordSpan(words_).first(request.read_count);
   if (is_special(request, address)) {
     read_sfrs(exchange.asking, address, values);
   } else {

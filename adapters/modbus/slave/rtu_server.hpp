@@ -1,10 +1,10 @@
 // One Modbus RTU port.
 #pragma once
 
-#include "support/io/event_loop.hpp"
-#include "support/io/link.hpp"
 #include "adapters/modbus/slave/rtu_session.hpp"
 #include "adapters/modbus/slave/status.hpp"
+#include "support/io/event_loop.hpp"
+#include "support/io/link.hpp"
 
 namespace panelgate::modbus::slave {
 

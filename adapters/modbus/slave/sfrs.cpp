@@ -104,7 +104,7 @@ Verdict check_sfr_read(std::uint32_t address, std::size_t count) {
   return check_access(address, count, sfr::Access::write_only);
 }
 
-void read_sfrs(const Asking& asking, std::uint32_t address, Words words) {
+void read_sfrs(const Asking& asking, std::uint32_t address, WordSpan words) {
   // Read once, so that its registers agree with each other.
   std::optional<ClockWords> clock;
   for (auto& word : words) {

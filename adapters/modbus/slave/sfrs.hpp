@@ -19,7 +19,7 @@ struct Asking {
 };
 
 Verdict check_sfr_read(std::uint32_t address, std::size_t count);
-void read_sfrs(const Asking& asking, std::uint32_t address, Words words);
+void read_sfrs(const Asking& asking, std::uint32_t address, WordSpan words);
 
 Verdict check_sfr_write(const Asking& asking, std::uint32_t address, WordView words);
 /// Writes all but the command register, which is the caller's to act on.

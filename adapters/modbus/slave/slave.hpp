@@ -4,11 +4,11 @@
 #include <memory>
 #include <optional>
 
-#include "support/io/event_loop.hpp"
 #include "adapters/modbus/slave/status.hpp"
 #include "adapters/storage/storage.hpp"
 #include "mapping/plant.hpp"
 #include "mapping/result.hpp"
+#include "support/io/event_loop.hpp"
 
 namespace panelgate::modbus {
 

@@ -6,10 +6,10 @@
 #include <optional>
 #include <span>
 
-#include "support/io/listener.hpp"
 #include "adapters/modbus/slave/host_pages.hpp"
 #include "adapters/modbus/slave/responder.hpp"
 #include "adapters/modbus/slave/status.hpp"
+#include "support/io/listener.hpp"
 
 namespace panelgate::modbus::slave {
 

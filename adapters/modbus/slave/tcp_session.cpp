@@ -58,7 +58,7 @@ bool TcpSession::answer_plain_read(ByteView bytes) {
   }
 
   std::array<std::uint16_t, most_registers_read> values;
-  unit->image.read(RegisterPage::n16, address, Words(values).first(count));
+  unit->image.read(RegisterPage::n16, address, WordSpan(values).first(count));
   output_.resize(values_at + 2 * count);
   std::uint8_t* reply = output_.data();
   std::copy_n(bytes.begin(), tcp_header_size + 1, reply);

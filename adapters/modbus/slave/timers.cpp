@@ -53,7 +53,7 @@ TimePoint Timers::deadline(const RegisterImage& image) const {
   auto earliest = never;
   for (std::size_t i = 0; i < count; ++i) {
     const Range counter{RegisterPage::n32, counter_address(i), counter_address(i + 1)};
-    if (timers_[i].mode == Mode::stopped || image.seats(counter).empty()) continue;
+    if (timers_[i].mode == Mode::stopped || image.points_in(counter).empty()) continue;
     earliest = std::min(earliest, timers_[i].last_step + std::chrono::seconds(1));
   }
   return earliest;

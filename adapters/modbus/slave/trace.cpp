@@ -1,8 +1,8 @@
 #include "adapters/modbus/slave/trace.hpp"
 
-#include "support/io/log.hpp"
 #include "adapters/modbus/slave/pdu.hpp"
 #include "adapters/modbus/slave/sfr_table.hpp"
+#include "support/io/log.hpp"
 
 namespace panelgate::modbus::slave {
 namespace {

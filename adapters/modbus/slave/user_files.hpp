@@ -4,8 +4,8 @@
 #include <deque>
 #include <memory>
 
-#include "support/io/mailbox.hpp"
 #include "adapters/modbus/slave/disk.hpp"
+#include "support/io/mailbox.hpp"
 
 namespace panelgate::modbus::slave {
 

@@ -47,8 +47,8 @@ bool Writer::must_queue(const Unit& unit, const Range& range, bool is_whole,
                         JobList::const_iterator end) const {
   if (jobs_.begin() == end) return false;
   Range reach = range;
-  if (const auto seats = unit.image.seats(range); !seats.empty()) {
-    reach = {range.page, std::min(range.first, seats.front().first), std::max(range.end, seats.back().end)};
+  if (const auto places = unit.image.points_in(range); !places.empty()) {
+    reach = {range.page, std::min(range.first, places.front().first), std::max(range.end, places.back().end)};
   }
   return std::any_of(jobs_.begin(), end, [&](const Job& earlier) {
     return earlier.unit == unit.id && earlier.range.overlaps(reach) &&

@@ -6,9 +6,9 @@
 #include <memory>
 #include <string>
 
+#include "adapters/mqtt/broker/target.hpp"
 #include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
-#include "adapters/mqtt/broker/target.hpp"
 
 namespace panelgate::mqtt {
 

@@ -16,7 +16,7 @@ namespace {
 
 using namespace std::chrono_literals;
 using Lock = std::unique_lock<std::mutex>;
-using Words = std::optional<std::string>;
+using Problem = std::optional<std::string>;
 
 constexpr auto longest_connect = 10s;
 constexpr auto brief_connect = 3s;
@@ -93,7 +93,7 @@ class Attempt {
     return called_off();
   }
 
-  void report(Words fault) {
+  void report(Problem fault) {
     const Lock lock(exchange_.mutex);
     if (called_off()) return;
     exchange_.fault = std::move(fault);
@@ -101,8 +101,8 @@ class Attempt {
   }
 
   /// Asks on a thread of its own, so that a reload need not wait for a name server that does not answer.
-  Words ask_aside(std::function<Words(const MqttConfig&)> question) {
-    const auto answer = std::make_shared<std::optional<Words>>();
+  Problem ask_aside(std::function<Problem(const MqttConfig&)> question) {
+    const auto answer = std::make_shared<std::optional<Problem>>();
     std::thread([shared = shared_, config = target_.config, question = std::move(question), answer] {
       auto words = question(config);
       const Lock lock(shared->mutex);

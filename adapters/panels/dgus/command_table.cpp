@@ -13,7 +13,7 @@ namespace {
 constexpr auto flag_interval = std::chrono::milliseconds(100);
 constexpr int most_looks_at_a_flag = 50;
 /// A panel that is busy with its flash answers late.
-constexpr auto flash_patience = std::chrono::seconds(1);
+constexpr auto flash_timeout = std::chrono::seconds(1);
 
 Step wait_for_flag(const Call& call, Location flag, int looks_left) {
   auto step = read_then(call, flag, 1, [call, flag, looks_left](ByteView bytes) -> Step::Next {
@@ -22,7 +22,7 @@ Step wait_for_flag(const Call& call, Location flag, int looks_left) {
     return refusal(Reply::Outcome::timeout, "timeout: the panel took the request, and has not finished it");
   });
   step.pause_before = flag_interval;
-  step.extra_timeout = flash_patience;
+  step.extra_timeout = flash_timeout;
   return step;
 }
 

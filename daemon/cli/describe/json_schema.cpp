@@ -4,9 +4,9 @@
 
 #include <set>
 
-#include "support/json/node.hpp"
 #include "mapping/loader/keys.hpp"
 #include "mapping/loader/scalars.hpp"
+#include "support/json/node.hpp"
 
 namespace panelgate::daemon {
 namespace {

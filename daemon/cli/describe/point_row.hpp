@@ -4,8 +4,8 @@
 #include <array>
 #include <string_view>
 
-#include "support/json/node.hpp"
 #include "mapping/map.hpp"
+#include "support/json/node.hpp"
 
 namespace panelgate::daemon {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "engine/bus/bus_check.hpp"
-#include "commissioning/import/map_text.hpp"
 #include "adapters/panels/protocols.hpp"
+#include "commissioning/import/map_text.hpp"
+#include "engine/bus/bus_check.hpp"
 #include "mapping/loader/loader.hpp"
 #include "tests/helpers/hex.hpp"
 

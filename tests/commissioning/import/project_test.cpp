@@ -70,7 +70,8 @@ TEST(ProjectFiles, AFlatFileIsDgus2BesideAT5FileUnlessTheUserSaysOtherwise) {
   ProjectFiles files = small_project().files(Generation::dgus2);
   files.display->bytes = small_project().flat_file();
   EXPECT_EQ(dgus_project::read_project(files)->generation, Generation::dgus2);
-  EXPECT_EQ(dgus_project::read_project(files, {.generation = Generation::dgus})->generation, Generation::dgus);
+  EXPECT_EQ(dgus_project::read_project(files, {.generation = Generation::dgus})->generation,
+            Generation::dgus);
 }
 
 TEST(ProjectFiles, ATouchRecordsSoundIsNotPartOfItsPage) {

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include "engine/bus/bus_check.hpp"
 #include "adapters/panels/protocols.hpp"
 #include "commissioning/probe/report.hpp"
+#include "engine/bus/bus_check.hpp"
 #include "mapping/loader/loader.hpp"
 #include "tests/commissioning/probe/simulated_line.hpp"
 #include "tests/helpers/hex.hpp"

@@ -42,7 +42,7 @@ struct TimerTest : testing::Test {
     return expiries;
   }
   bool expires() {
-    return loop.run_until([this, before = expiries] { return expiries > before; }, patience);
+    return loop.run_until([this, before = expiries] { return expiries > before; }, time_limit);
   }
 };
 
@@ -90,7 +90,7 @@ TEST_F(TimerTest, IsSilentOnceDestroyedEvenIfAlreadyDue) {
   Timer destroyer(loop, [this] { timer.reset(); });
   destroyer.expire_at(TimePoint{});
   timer->expire_at(TimePoint{} + 1ns);
-  ASSERT_TRUE(loop.run_until([this] { return !timer; }, patience));
+  ASSERT_TRUE(loop.run_until([this] { return !timer; }, time_limit));
   EXPECT_EQ(expiries_after_a_while(), 0);
 }
 
@@ -109,7 +109,7 @@ TEST(Signals, ReachTheLoopAgainAndAgain) {
   const Signals signals(loop, {SIGUSR1, SIGUSR2}, [&](int number) { caught.push_back(number); });
   for (const int number : {SIGUSR2, SIGUSR1}) {
     std::raise(number);
-    ASSERT_TRUE(loop.run_until([&] { return !caught.empty() && caught.back() == number; }, patience));
+    ASSERT_TRUE(loop.run_until([&] { return !caught.empty() && caught.back() == number; }, time_limit));
   }
   EXPECT_EQ(caught.size(), 2U);
 }

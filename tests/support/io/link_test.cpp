@@ -3,8 +3,8 @@
 #include <gtest/gtest.h>
 #include <termios.h>
 
-#include "support/io/listener.hpp"
 #include "peers.hpp"
+#include "support/io/listener.hpp"
 
 namespace panelgate::io {
 namespace {
@@ -28,17 +28,17 @@ struct LinkTest : testing::Test {
                        .on_closed = [this] { events += "closed "; }});
   }
   bool becomes(std::string_view expected) {
-    return loop.run_until([&] { return events == expected; }, patience);
+    return loop.run_until([&] { return events == expected; }, time_limit);
   }
   bool has_problem(const Link& which, std::string_view words) {
-    return loop.run_until([&] { return which.problem().find(words) != std::string::npos; }, patience);
+    return loop.run_until([&] { return which.problem().find(words) != std::string::npos; }, time_limit);
   }
   void expect_both_ways(const Descriptor& far_end) {
     // Bytes that a terminal in its default mode would change, swallow or echo.
     const std::string awkward("\r\n\x03\x04\x11\x13\x7F\xFF\0", 9);
     heard.clear();
     send_text(far_end, awkward);
-    EXPECT_TRUE(loop.run_until([&] { return heard == awkward; }, patience));
+    EXPECT_TRUE(loop.run_until([&] { return heard == awkward; }, time_limit));
     EXPECT_TRUE(link->write(bytes_of(awkward)));
     EXPECT_EQ(await_text(loop, far_end, awkward.size()), awkward);
   }
@@ -125,7 +125,7 @@ TEST_F(LinkTest, APortHasOneUserAtATime) {
   const Link second(loop, "bus line2", {.device = adapter.path()}, {}, {});
   EXPECT_TRUE(has_problem(second, "busy"));
   link.reset();
-  EXPECT_TRUE(loop.run_until([&] { return second.is_open(); }, patience));
+  EXPECT_TRUE(loop.run_until([&] { return second.is_open(); }, time_limit));
 }
 
 TEST_F(LinkTest, SaysWhenAPathIsNotASerialPort) {
@@ -176,7 +176,7 @@ struct SerialServerTest : LinkTest {
     return server->port();
   }
   bool connected() {
-    return loop.run_until([this] { return connection && link->is_open(); }, patience);
+    return loop.run_until([this] { return connection && link->is_open(); }, time_limit);
   }
 };
 
@@ -198,7 +198,7 @@ TEST_F(SerialServerTest, IsReachedByNameAndAgainAfterItRestarts) {
 TEST_F(SerialServerTest, OneThatKeepsHangingUpIsOneOutage) {
   hangs_up = true;
   start({}, Endpoint{"127.0.0.1", serve()});
-  ASSERT_TRUE(loop.run_until([this] { return connections == 3; }, patience));
+  ASSERT_TRUE(loop.run_until([this] { return connections == 3; }, time_limit));
   EXPECT_EQ(log.lines_with("connected to"), 1U);
   EXPECT_EQ(log.lines_with("retrying"), 1U);
 }

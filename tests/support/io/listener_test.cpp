@@ -4,8 +4,8 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 
-#include "support/io/socket.hpp"
 #include "peers.hpp"
+#include "support/io/socket.hpp"
 
 namespace panelgate::io {
 namespace {
@@ -27,7 +27,7 @@ struct ListenerTest : testing::Test {
     ASSERT_EQ(::connect(client.get(), address.get(), address.size), 0);
   }
   bool accepts(std::size_t count) {
-    return loop.run_until([&] { return accepted.size() == count; }, patience);
+    return loop.run_until([&] { return accepted.size() == count; }, time_limit);
   }
 };
 

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <array>
 
-#include "support/io/line_writer.hpp"
 #include "peers.hpp"
+#include "support/io/line_writer.hpp"
 
 namespace panelgate::io {
 namespace {

@@ -19,7 +19,7 @@ TEST(Mailbox, CarriesMoreThanItHoldsInOrder) {
     for (int number = 0; number < 200; ++number)
       sender.send([&delivered, number] { delivered.push_back(number); });
   });
-  EXPECT_TRUE(loop.run_until([&] { return delivered.size() == 200; }, patience));
+  EXPECT_TRUE(loop.run_until([&] { return delivered.size() == 200; }, time_limit));
   EXPECT_TRUE(std::ranges::is_sorted(delivered));
 }
 
@@ -36,7 +36,7 @@ TEST(Mailbox, DropsWhatIsQueuedWhenAHandlerDestroysIt) {
   bool delivered = false;
   mailbox->sender().try_send([&] { mailbox.reset(); });
   mailbox->sender().try_send([&] { delivered = true; });
-  ASSERT_TRUE(loop.run_until([&] { return !mailbox; }, patience));
+  ASSERT_TRUE(loop.run_until([&] { return !mailbox; }, time_limit));
   EXPECT_FALSE(delivered);
 }
 

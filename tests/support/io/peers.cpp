@@ -37,7 +37,7 @@ std::string take_text(const Descriptor& from) {
 }
 
 std::string await_text(EventLoop& loop, const Descriptor& from, std::size_t size) {
-  const TimePoint deadline = std::chrono::steady_clock::now() + patience;
+  const TimePoint deadline = std::chrono::steady_clock::now() + time_limit;
   std::string text;
   while (text.size() < size && std::chrono::steady_clock::now() < deadline) {
     run_for(loop, std::chrono::milliseconds(2));

@@ -9,7 +9,7 @@
 
 namespace panelgate::io {
 
-inline constexpr auto patience = std::chrono::seconds(20);
+inline constexpr auto time_limit = std::chrono::seconds(20);
 
 void run_for(EventLoop& loop, Duration time);
 ByteView bytes_of(std::string_view text);

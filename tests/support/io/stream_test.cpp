@@ -48,10 +48,10 @@ struct StreamTest : testing::Test {
     start(std::move(ends.first), limit);
   }
   bool hears(std::string_view text) {
-    return loop.run_until([&] { return heard == text; }, patience);
+    return loop.run_until([&] { return heard == text; }, time_limit);
   }
   bool closes() {
-    return loop.run_until([this] { return closings > 0; }, patience);
+    return loop.run_until([this] { return closings > 0; }, time_limit);
   }
 };
 
@@ -119,7 +119,7 @@ TEST_F(StreamTest, MayBeDestroyedFromItsOwnHandler) {
   connect();
   after_data = [this] { stream.reset(); };
   send_text(peer, std::string(3000, 'x'));
-  ASSERT_TRUE(loop.run_until([this] { return !stream; }, patience));
+  ASSERT_TRUE(loop.run_until([this] { return !stream; }, time_limit));
   const std::size_t size = heard.size();
   run_for(loop, 10ms);
   EXPECT_EQ(heard.size(), size);

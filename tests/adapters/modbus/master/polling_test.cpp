@@ -87,13 +87,14 @@ TEST(MasterPolling, OneLostFrameIsForgivenAndTwoMakeThePointsStaleUntilTheDevice
     bench.deliver_answer();
     EXPECT_EQ(bench.is_stale(level), stale);
   }
-  EXPECT_EQ(bench.rota.device(0).status().state, DeviceStatus::State::offline);
-  EXPECT_EQ(bench.rota.device(0).status().last_error, "read of holding register 0: no answer within 500 ms");
+  EXPECT_EQ(bench.scheduler.device(0).status().state, DeviceStatus::State::offline);
+  EXPECT_EQ(bench.scheduler.device(0).status().last_error,
+            "read of holding register 0: no answer within 500 ms");
   bench.slaves[1].dead = false;
   bench.run_for(10s);
   EXPECT_FALSE(bench.is_stale(level));
-  EXPECT_EQ(bench.rota.device(0).status().state, DeviceStatus::State::online);
-  EXPECT_EQ(bench.rota.device(0).status().unanswered, 2U);
+  EXPECT_EQ(bench.scheduler.device(0).status().state, DeviceStatus::State::online);
+  EXPECT_EQ(bench.scheduler.device(0).status().unanswered, 2U);
 }
 
 TEST(MasterPolling, ADeadUnitLeavesNineTenthsOfASharedPortToTheLiving) {
@@ -133,7 +134,7 @@ TEST(MasterPolling, APointThatAReloadGivesToADeadDeviceIsStaleAtOnce) {
   bench.run_for(2s);
   const auto added = add_polled(map, 1, {.initial = 3});
   bench.plant.replace_map(std::make_shared<const Map>(map));
-  EXPECT_FALSE(bench.rota.begin());
+  EXPECT_FALSE(bench.scheduler.begin());
   EXPECT_TRUE(bench.is_stale(added));
 }
 

@@ -29,18 +29,18 @@ WireBench::~WireBench() {
 
 void WireBench::follow(const MapChange* change) {
   const auto& map = plant.map();
-  std::vector<Rota::Member> members;
+  std::vector<DeviceScheduler::Member> members;
   members.reserve(map.devices.size());
   for (const auto& device : map.devices) members.push_back({&device});
   for (PointId point = 0; point < map.points.size(); ++point) {
     if (const auto& poll = map.points[point].poll) members[poll->device].points.push_back(point);
   }
-  rota.follow(members, change);
+  scheduler.follow(members, change);
 }
 
 void WireBench::enter(PointId point, Value raw) {
   plant.write(point, std::move(raw), Origin::panel);
-  rota.queue_write(plant.map().points[point].poll->device, {.point = point});
+  scheduler.queue_write(plant.map().points[point].poll->device, {.point = point});
 }
 
 Response WireBench::answer(const Request& request) {
@@ -61,8 +61,8 @@ Response WireBench::answer(const Request& request) {
 }
 
 void WireBench::send() {
-  clock.now = std::max(clock.now, rota.due());
-  const auto turn = rota.begin().value();
+  clock.now = std::max(clock.now, scheduler.due());
+  const auto turn = scheduler.begin().value();
   requests.push_back(turn.request);
   answer_delay_ = slaves[turn.request.unit].dead ? turn.device->timeout : answer_time;
   answer_ = answer(turn.request);
@@ -70,13 +70,13 @@ void WireBench::send() {
 
 void WireBench::deliver_answer() {
   clock.now += answer_delay_;
-  rota.finish(std::exchange(answer_, {}).value());
+  scheduler.finish(std::exchange(answer_, {}).value());
 }
 
 void WireBench::run_for(Duration time) {
   const auto end = clock.now + time;
   if (answer_) deliver_answer();
-  while (std::max(clock.now, rota.due()) < end) {
+  while (std::max(clock.now, scheduler.due()) < end) {
     send();
     deliver_answer();
   }

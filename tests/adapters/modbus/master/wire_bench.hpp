@@ -1,9 +1,9 @@
-// A rota on a fake clock, wired to slaves that are plain maps of holding registers.
+// A scheduler on a fake clock, wired to slaves that are plain maps of holding registers.
 #pragma once
 
 #include <map>
 
-#include "adapters/modbus/master/rota.hpp"
+#include "adapters/modbus/master/device_scheduler.hpp"
 #include "tests/helpers/fake_clock.hpp"
 
 namespace panelgate::modbus::master {
@@ -40,7 +40,7 @@ class WireBench final : private PlantObserver {
 
   test::FakeClock clock;
   Plant plant;
-  Rota rota{plant};
+  DeviceScheduler scheduler{plant};
   std::map<std::uint8_t, Slave> slaves;  ///< By unit.
   std::vector<Request> requests;
   std::vector<Event> events;

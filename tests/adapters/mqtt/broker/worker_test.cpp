@@ -15,12 +15,12 @@ namespace {
 /// The worker on its own thread, and a broker that accepts it and then only listens.
 class BrokerWorker : public testing::Test {
  protected:
-  static constexpr timeval patience{.tv_sec = 20, .tv_usec = 0};
+  static constexpr timeval time_limit{.tv_sec = 20, .tv_usec = 0};
 
   void SetUp() override {
     sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
     socklen_t size = sizeof address;
-    listener_.set_option(SOL_SOCKET, SO_RCVTIMEO, patience);
+    listener_.set_option(SOL_SOCKET, SO_RCVTIMEO, time_limit);
     ASSERT_EQ(bind(listener_.number(), reinterpret_cast<sockaddr*>(&address), size), 0);
     ASSERT_EQ(listen(listener_.number(), 1), 0);
     ASSERT_EQ(getsockname(listener_.number(), reinterpret_cast<sockaddr*>(&address), &size), 0);
@@ -48,7 +48,7 @@ class BrokerWorker : public testing::Test {
   }
 
   static bool eventually(const std::function<bool()>& holds) {
-    const auto end = std::chrono::steady_clock::now() + std::chrono::seconds(patience.tv_sec);
+    const auto end = std::chrono::steady_clock::now() + std::chrono::seconds(time_limit.tv_sec);
     while (!holds()) {
       if (std::chrono::steady_clock::now() > end) return false;
       std::this_thread::sleep_for(std::chrono::milliseconds(1));

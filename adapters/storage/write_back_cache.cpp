@@ -1,4 +1,4 @@
-#include "adapters/storage/ledger.hpp"
+#include "adapters/storage/write_back_cache.hpp"
 
 #include <algorithm>
 
@@ -7,11 +7,11 @@
 
 namespace panelgate::storage {
 
-Ledger::Entry& Ledger::entry_named(const std::string& name) {
+WriteBackCache::Entry& WriteBackCache::entry_named(const std::string& name) {
   return entries_.try_emplace(name, Entry{.name = name}).first->second;
 }
 
-void Ledger::follow(const Map& map) {
+void WriteBackCache::follow(const Map& map) {
   map_ = &map;
   std::erase_if(entries_, [](const auto& named) {
     return !named.second.durable && !named.second.unsaved && named.second.claims == 0;
@@ -25,25 +25,25 @@ void Ledger::follow(const Map& map) {
   }
 }
 
-void Ledger::adopt(Contents contents) {
+void WriteBackCache::adopt(Contents contents) {
   for (auto& [name, value] : contents.points) entry_named(name).durable = std::move(value);
   flash_ = std::move(contents.flash);
   knows_the_disk_ = true;
 }
 
-const StoredValue* Ledger::remembered(PointId point) const {
+const StoredValue* WriteBackCache::remembered(PointId point) const {
   const auto* entry = entry_of_[point];
   if (entry == nullptr) return nullptr;
   const auto& value = entry->unsaved ? entry->unsaved : entry->durable;
   return value ? &*value : nullptr;
 }
 
-std::optional<std::uint8_t> Ledger::flash_unit(PointId point) const {
+std::optional<std::uint8_t> WriteBackCache::flash_unit(PointId point) const {
   const auto& config = map_->points[point];
   return config.is_in_flash() ? map_->panels[config.panel].unit : std::nullopt;
 }
 
-std::vector<std::uint16_t> Ledger::words_under(PointId point) const {
+std::vector<std::uint16_t> WriteBackCache::words_under(PointId point) const {
   const auto unit = flash_unit(point);
   if (!unit) return {};
   const auto& config = map_->points[point];
@@ -53,13 +53,13 @@ std::vector<std::uint16_t> Ledger::words_under(PointId point) const {
   return words;
 }
 
-std::optional<Value> Ledger::in_flash(PointId point) const {
+std::optional<Value> WriteBackCache::in_flash(PointId point) const {
   const auto words = words_under(point);
   if (std::ranges::all_of(words, [](auto word) { return word == 0; })) return std::nullopt;
   return from_registers(map_->points[point], map_->points[point].order, words);
 }
 
-std::optional<Value> Ledger::overwritten_in_flash(PointId point) const {
+std::optional<Value> WriteBackCache::overwritten_in_flash(PointId point) const {
   const auto* entry = entry_of_[point];
   if (entry == nullptr || entry->unsaved || entry->claims > 0 || !entry->durable) return std::nullopt;
   const auto& stored = *entry->durable;
@@ -68,7 +68,7 @@ std::optional<Value> Ledger::overwritten_in_flash(PointId point) const {
   return raw == stored.raw ? std::nullopt : std::optional(std::move(raw));
 }
 
-StoredValue Ledger::described(PointId point, const Value& raw) const {
+StoredValue WriteBackCache::described(PointId point, const Value& raw) const {
   const auto& config = map_->points[point];
   StoredValue value{config.type, config.scaling, raw};
   if (const auto unit = flash_unit(point); unit && knows_the_disk_) {
@@ -77,12 +77,12 @@ StoredValue Ledger::described(PointId point, const Value& raw) const {
   return value;
 }
 
-bool Ledger::is_settled(PointId point, const Value& raw) const {
+bool WriteBackCache::is_settled(PointId point, const Value& raw) const {
   const auto* entry = entry_of_[point];
   return entry == nullptr || (entry->claims == 0 && entry->durable == described(point, raw));
 }
 
-void Ledger::note(PointId point, const Value& raw) {
+void WriteBackCache::note(PointId point, const Value& raw) {
   auto* entry = entry_of_[point];
   if (entry == nullptr) return;
   if (is_settled(point, raw)) {
@@ -94,8 +94,8 @@ void Ledger::note(PointId point, const Value& raw) {
   }
 }
 
-bool Ledger::flash_holds(const std::vector<std::uint8_t>& erased_units,
-                         const std::vector<FlashWord>& words) const {
+bool WriteBackCache::flash_holds(const std::vector<std::uint8_t>& erased_units,
+                                 const std::vector<FlashWord>& words) const {
   if (erased_units.empty() && words.empty()) return true;
   return knows_the_disk_ &&
          std::ranges::all_of(erased_units, [&](auto unit) { return flash_.is_blank(unit); }) &&
@@ -103,20 +103,20 @@ bool Ledger::flash_holds(const std::vector<std::uint8_t>& erased_units,
                              [&](auto word) { return flash_.word(word.unit, word.address) == word.value; });
 }
 
-bool Ledger::disk_holds(const Request& request) const {
+bool WriteBackCache::disk_holds(const Request& request) const {
   return flash_holds(request.erased_units, request.flash) &&
          std::ranges::all_of(request.points,
                              [](const auto& point) { return point.first->durable == point.second; });
 }
 
-bool Ledger::needs_storing(const Changes& changes) const {
+bool WriteBackCache::needs_storing(const Changes& changes) const {
   if (flash_claims_ > 0 && (!changes.flash.empty() || !changes.erased_units.empty())) return true;
   return !flash_holds(changes.erased_units, changes.flash) ||
          !std::ranges::all_of(changes.points,
                               [&](const auto& point) { return is_settled(point.first, point.second); });
 }
 
-bool Ledger::enqueue(const Changes& changes, Done done) {
+bool WriteBackCache::enqueue(const Changes& changes, Done done) {
   if (waiting_.size() >= most_requests) return false;
   Request request{.erased_units = changes.erased_units, .flash = changes.flash, .done = std::move(done)};
   for (const auto& [point, raw] : changes.points) {
@@ -130,7 +130,7 @@ bool Ledger::enqueue(const Changes& changes, Done done) {
   return true;
 }
 
-Commit Ledger::begin() {
+Commit WriteBackCache::begin() {
   committing_ = std::exchange(waiting_, {});
   std::erase_if(unsaved_, [](Entry* entry) {
     if (entry->unsaved == entry->durable) entry->unsaved.reset();
@@ -153,7 +153,7 @@ Commit Ledger::begin() {
   return commit;
 }
 
-void Ledger::add_flash(Commit& commit) const {
+void WriteBackCache::add_flash(Commit& commit) const {
   for (const auto& request : committing_) {
     for (const auto unit : request.erased_units) {
       std::erase_if(commit.flash, [unit](const auto& word) { return word.first.first == unit; });
@@ -170,7 +170,7 @@ void Ledger::add_flash(Commit& commit) const {
 }
 
 /// So that a master finds its flash page as it left it, whichever points a later map puts there.
-void Ledger::add_words_under_points(Commit& commit) const {
+void WriteBackCache::add_words_under_points(Commit& commit) const {
   for (const auto& [name, value] : commit.points) {
     const auto point = entries_.at(name).point;
     const auto unit = point ? flash_unit(*point) : std::nullopt;
@@ -190,7 +190,7 @@ void Ledger::add_words_under_points(Commit& commit) const {
   }
 }
 
-void Ledger::finish(bool durable) {
+void WriteBackCache::finish(bool durable) {
   if (const auto commit = std::exchange(committing_flash_, {}); durable) {
     for (const auto unit : commit.erased_units) flash_.erase(unit);
     for (const auto& [place, word] : commit.flash) flash_.set(place.first, place.second, word);
@@ -211,7 +211,7 @@ void Ledger::finish(bool durable) {
   }
 }
 
-Commit Ledger::leftovers() const {
+Commit WriteBackCache::leftovers() const {
   Commit commit;
   for (const auto* entry : unsaved_) {
     if (entry->claims > 0 || entry->unsaved != entry->durable) commit.points[entry->name] = *entry->unsaved;

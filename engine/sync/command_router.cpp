@@ -1,4 +1,4 @@
-#include "engine/sync/command_desk.hpp"
+#include "engine/sync/command_router.hpp"
 
 #include <algorithm>
 #include <array>
@@ -40,22 +40,22 @@ Reply offline_reply() {
   return {Reply::Outcome::offline, "the panel is offline"};
 }
 
-CommandDesk::CommandDesk(Context& context, const ProtocolKind& kind, CommandQueue& queue, ScreenSaver& saver,
-                         Hooks hooks)
+CommandRouter::CommandRouter(Context& context, const ProtocolKind& kind, CommandQueue& queue,
+                             ScreenSaver& saver, Hooks hooks)
     : context_(context), kind_(kind), queue_(queue), saver_(saver), hooks_(std::move(hooks)) {}
 
-const CommandSpec* CommandDesk::find_own(std::string_view name) const {
+const CommandSpec* CommandRouter::find_own(std::string_view name) const {
   const auto found = std::ranges::find(kind_.commands, name, &CommandSpec::name);
   return found == kind_.commands.end() ? nullptr : *found;
 }
 
-std::optional<CommandSpec> CommandDesk::find_emulated(const Command& command) const {
+std::optional<CommandSpec> CommandRouter::find_emulated(const Command& command) const {
   if (command.name == "self_test") return self_test_command();
   if (command.name == "screen_saver" && context_.protocol.backlight()) return screen_saver_command(0xFFFF);
   return std::nullopt;
 }
 
-Reply CommandDesk::unknown(const std::string& name) const {
+Reply CommandRouter::unknown(const std::string& name) const {
   if (std::ranges::any_of(protocols(), [&](const ProtocolKind& other) { return has_command(other, name); })) {
     return {Reply::Outcome::unsupported,
             fmt::format("unsupported: {} panels cannot do {}", kind_.vocabulary.protocol, quote(name))};
@@ -70,7 +70,7 @@ Reply CommandDesk::unknown(const std::string& name) const {
                             : fmt::format("`panelgate commands {}` lists them", kind_.vocabulary.protocol))};
 }
 
-Result<Fields> CommandDesk::checked_fields(const CommandSpec& spec, Fields fields) const {
+Result<Fields> CommandRouter::checked_fields(const CommandSpec& spec, Fields fields) const {
   for (auto& [name, field] : fields) {
     const auto* text = std::get_if<std::string>(&field);
     if (name != "page" || text == nullptr) continue;
@@ -81,7 +81,7 @@ Result<Fields> CommandDesk::checked_fields(const CommandSpec& spec, Fields field
   return check_fields(spec, fields);
 }
 
-void CommandDesk::submit(Command command, ReplyHandler on_reply) {
+void CommandRouter::submit(Command command, ReplyHandler on_reply) {
   const auto* own = find_own(command.name);
   const auto emulated = find_emulated(command);
   if (own == nullptr && !emulated) {
@@ -119,13 +119,13 @@ void CommandDesk::submit(Command command, ReplyHandler on_reply) {
   });
 }
 
-void CommandDesk::remember(const CommandSpec& spec, const Fields& fields) {
+void CommandRouter::remember(const CommandSpec& spec, const Fields& fields) {
   if (!spec.setting) return;
   std::erase_if(settings_, [&](const auto& setting) { return setting.first == spec.name; });
   settings_.emplace_back(spec.name, fields);
 }
 
-std::optional<Reply> CommandDesk::run_locally(const Command& command) {
+std::optional<Reply> CommandRouter::run_locally(const Command& command) {
   if (command.name == "set_clock") set_clock_offset(command.fields);
   if (command.name == "screen_saver") {
     const auto* own = find_own(command.name);
@@ -147,7 +147,7 @@ std::optional<Reply> CommandDesk::run_locally(const Command& command) {
   return Reply{};
 }
 
-void CommandDesk::set_clock_offset(const Fields& fields) {
+void CommandRouter::set_clock_offset(const Fields& fields) {
   const auto now = std::chrono::system_clock::to_time_t(context_.plant.wall_time());
   std::time_t wanted = now;
   if (const auto* time = std::get_if<std::string>(find_field(fields, "time"))) {
@@ -159,7 +159,7 @@ void CommandDesk::set_clock_offset(const Fields& fields) {
   context_.plant.set_clock_offset(context_.panel, std::chrono::seconds(wanted - now));
 }
 
-void CommandDesk::enqueue(const CommandSpec& spec, Fields fields, ReplyHandler on_reply) {
+void CommandRouter::enqueue(const CommandSpec& spec, Fields fields, ReplyHandler on_reply) {
   queue_.push([this, &spec, fields = std::move(fields)] { return start(spec, fields); },
               [this, &spec, on_reply = std::move(on_reply)](const Reply& reply) {
                 if (spec.disturbs && may_have_run(reply)) hooks_.disturbed();
@@ -167,7 +167,7 @@ void CommandDesk::enqueue(const CommandSpec& spec, Fields fields, ReplyHandler o
               });
 }
 
-Step::Next CommandDesk::start(const CommandSpec& spec, Fields fields) {
+Step::Next CommandRouter::start(const CommandSpec& spec, Fields fields) {
   if (spec.name == "set_clock") {
     std::erase_if(fields, [](const auto& field) { return field.first == "time"; });
     fields.emplace_back("time", local_time_text(context_.plant.panel_time(context_.panel)));
@@ -175,7 +175,7 @@ Step::Next CommandDesk::start(const CommandSpec& spec, Fields fields) {
   return context_.protocol.start(spec, fields);
 }
 
-Step CommandDesk::self_test() {
+Step CommandRouter::self_test() {
   const auto& traits = context_.traits();
   auto read = context_.protocol.read(traits.status_location, traits.status_units);
   const auto is_status = [&traits](const Message& message) {
@@ -192,7 +192,7 @@ Step CommandDesk::self_test() {
           .then = ask_version};
 }
 
-void CommandDesk::restore_settings() {
+void CommandRouter::restore_settings() {
   const auto* clock = find_own("set_clock");
   if (clock != nullptr && context_.plant.panel(context_.panel).clock_offset)
     enqueue(*clock, {}, [](const Reply&) {});

@@ -1,10 +1,10 @@
-#include "adapters/modbus/master/rota.hpp"
+#include "adapters/modbus/master/device_scheduler.hpp"
 
 #include <algorithm>
 
 namespace panelgate::modbus::master {
 
-void Rota::follow(const std::vector<Member>& members, const MapChange* change) {
+void DeviceScheduler::follow(const std::vector<Member>& members, const MapChange* change) {
   auto former = std::exchange(devices_, {});
   for (const auto& [config, points] : members) {
     const auto same = std::ranges::find_if(former, [config = config](const auto& device) {
@@ -20,12 +20,12 @@ void Rota::follow(const std::vector<Member>& members, const MapChange* change) {
   }
 }
 
-bool Rota::has_live_neighbour(const Device& device) const {
+bool DeviceScheduler::has_live_neighbour(const Device& device) const {
   return std::ranges::any_of(
       devices_, [&](const auto& other) { return other.get() != &device && !other->is_offline(); });
 }
 
-void Rota::queue_write(std::size_t member, const Write& write) {
+void DeviceScheduler::queue_write(std::size_t member, const Write& write) {
   auto& device = *devices_[member];
   // Each try would hold the wire for a whole timeout.
   if (device.is_offline() && has_live_neighbour(device))
@@ -33,11 +33,11 @@ void Rota::queue_write(std::size_t member, const Write& write) {
   device.queue_write(write);
 }
 
-bool Rota::is_writing() const {
+bool DeviceScheduler::is_writing() const {
   return std::ranges::any_of(devices_, [](const auto& device) { return device->write_due() != never; });
 }
 
-Device* Rota::next_due(std::size_t& cursor, TimePoint (Device::*due_at)() const) {
+Device* DeviceScheduler::next_due(std::size_t& cursor, TimePoint (Device::*due_at)() const) {
   const auto now = plant_.now();
   for (std::size_t step = 1; step <= devices_.size(); ++step) {
     const auto index = (cursor + step) % devices_.size();
@@ -49,7 +49,7 @@ Device* Rota::next_due(std::size_t& cursor, TimePoint (Device::*due_at)() const)
   return nullptr;
 }
 
-std::optional<Rota::Turn> Rota::begin() {
+std::optional<DeviceScheduler::Turn> DeviceScheduler::begin() {
   for (const auto& device : devices_) device->settle();
   if (busy_) return std::nullopt;
   // Writes go first, but take turns with reads, so that a flood of them cannot freeze the screen.
@@ -64,7 +64,7 @@ std::optional<Rota::Turn> Rota::begin() {
 }
 
 /// Long enough that all the dead together take under a tenth of the wire from the living.
-Duration Rota::probe_pause(const Device& device) const {
+Duration DeviceScheduler::probe_pause(const Device& device) const {
   Duration wasted{};
   if (has_live_neighbour(device)) {
     for (const auto& other : devices_) {
@@ -74,12 +74,12 @@ Duration Rota::probe_pause(const Device& device) const {
   return std::max<Duration>(10 * wasted, std::chrono::seconds(1));
 }
 
-void Rota::finish(const Response& response) {
+void DeviceScheduler::finish(const Response& response) {
   busy_ = false;
   if (auto* device = std::exchange(asked_, nullptr)) device->finish(response, probe_pause(*device));
 }
 
-TimePoint Rota::due() const {
+TimePoint DeviceScheduler::due() const {
   TimePoint due = never;
   if (busy_) return due;
   for (const auto& device : devices_) due = std::min({due, device->read_due(), device->write_due()});

@@ -9,9 +9,9 @@
 
 namespace panelgate::modbus::master {
 
-class Rota {
+class DeviceScheduler {
  public:
-  explicit Rota(Plant& plant) : plant_(plant) {}
+  explicit DeviceScheduler(Plant& plant) : plant_(plant) {}
 
   /// A device of the map, with its points.
   struct Member {

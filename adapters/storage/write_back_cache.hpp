@@ -15,7 +15,7 @@
 namespace panelgate::storage {
 
 /// Entries go by name and outlast the map, so a reload disturbs nothing that is under way.
-class Ledger {
+class WriteBackCache {
  public:
   using Done = std::function<void(bool durable)>;
   static constexpr std::size_t most_requests = 4096;

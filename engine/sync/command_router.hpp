@@ -10,7 +10,7 @@
 
 namespace panelgate::sync {
 
-class CommandDesk {
+class CommandRouter {
  public:
   struct Hooks {
     /// The page or the backlight was commanded: send it even where its point already held that value.
@@ -19,8 +19,8 @@ class CommandDesk {
     std::function<void()> disturbed;
   };
 
-  CommandDesk(Context& context, const ProtocolKind& kind, CommandQueue& queue, ScreenSaver& saver,
-              Hooks hooks);
+  CommandRouter(Context& context, const ProtocolKind& kind, CommandQueue& queue, ScreenSaver& saver,
+                Hooks hooks);
 
   void submit(Command command, ReplyHandler on_reply);
   /// Sends again the clock and the settings that hosts have made, which a reboot loses.
