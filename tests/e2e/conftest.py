@@ -13,7 +13,7 @@ import textwrap
 
 import pytest
 
-from harness import (BINARY, PATIENCE, ROOT, Broker, Gateway, ModbusClient, MqttClient, NotifySocket, SerialCable,
+from harness import (BINARY, ROOT, TIMEOUT, Broker, Gateway, ModbusClient, MqttClient, NotifySocket, SerialCable,
                      Simulator, Terminal, free_port)
 from harness.process import SANITIZER_STATUS, insist_on_no_crash
 
@@ -70,7 +70,7 @@ def panelgate():
     """Runs a subcommand to its end."""
     def run(*arguments, **options):
         result = subprocess.run([BINARY, *map(str, arguments)], capture_output=True, text=True,
-                                timeout=PATIENCE, stdin=subprocess.DEVNULL, **options)
+                                timeout=TIMEOUT, stdin=subprocess.DEVNULL, **options)
         insist_on_no_crash(result.returncode, result.stderr)
         return result
     return run

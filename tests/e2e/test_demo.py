@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import BINARY, PATIENCE, ROOT, Simulator, free_port, wait_until
+from harness import BINARY, ROOT, TIMEOUT, Simulator, free_port, wait_until
 from harness.web import WebClient
 
 DEMO = ROOT / "scripts" / "demo"
@@ -31,7 +31,7 @@ def start_demo(tmp_path, first_ports, supervise):
         # A group of its own, since Ctrl-C goes to a whole group.
         demo = supervise(Simulator(command, tmp_path / "demo.log", cwd=tmp_path,
                                    env={**env, "PANELGATE": str(BINARY)}, start_new_session=True))
-        demo.wait_for_log("Ctrl-C ends", timeout=3 * PATIENCE)
+        demo.wait_for_log("Ctrl-C ends", timeout=3 * TIMEOUT)
         return demo
     return start
 
@@ -41,7 +41,7 @@ def suggested(demo, words):
     command, = demo.lines(re.compile(f"^  (mbpoll|mosquitto_pub) .*{words}"))
     patient = command.replace("mbpoll", "mbpoll -o 10")
     return subprocess.run(patient, shell=True, check=True, capture_output=True, text=True,
-                          timeout=PATIENCE).stdout
+                          timeout=TIMEOUT).stdout
 
 
 def parts_of(demo):

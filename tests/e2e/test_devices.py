@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from harness import PATIENCE, ModbusError, free_port, wait_for_value, wait_until
+from harness import TIMEOUT, ModbusError, free_port, wait_for_value, wait_until
 from harness.slaves import RtuSlaves, TcpSlaves
 
 MAP = """
@@ -85,10 +85,10 @@ def hold_next_reply(unit):
     def hold(reply):
         if unit.asked[-1].function == 3 and not held.is_set():
             held.set()
-            release.wait(PATIENCE)
+            release.wait(TIMEOUT)
         return reply
     unit.before_reply = hold
-    assert held.wait(PATIENCE)
+    assert held.wait(TIMEOUT)
     return release
 
 
@@ -156,7 +156,7 @@ def test_initial_stored_and_panel_values_are_never_written_to_the_device(site, m
     site.start().stop()
     site.plc.holding[0] = 61
     release = threading.Event()
-    site.meter.before_reply = lambda reply: release.wait(PATIENCE) and reply
+    site.meter.before_reply = lambda reply: release.wait(TIMEOUT) and reply
     start_gateway(MAP.replace("0x5030", "0x5030, input: true"), simulate=True)
     mqtt.wait_for("panelgate/boiler/setpoint", "61")
     mqtt.wait_for("panelgate/boiler/status", "online")

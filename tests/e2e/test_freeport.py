@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from harness import PATIENCE, Commander, free_port, wait_for_value
+from harness import TIMEOUT, Commander, free_port, wait_for_value
 
 MAP = """
 version: 1
@@ -123,7 +123,7 @@ def test_characters_that_the_encoding_lacks_are_counted(mqtt, start_gateway):
     mqtt.wait_for("panelgate/lobby/status", "online")
     mqtt.publish("panelgate/lobby/name/set", "한a😀")
     gateway.wait_shown("lobby/name", '"?a?"')
-    with contextlib.closing(HTTPConnection("127.0.0.1", port, timeout=PATIENCE)) as web:
+    with contextlib.closing(HTTPConnection("127.0.0.1", port, timeout=TIMEOUT)) as web:
         web.request("GET", "/metrics")
         assert 'replaced_characters_total{panel="lobby"} 2\n' in web.getresponse().read().decode()
 

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from harness import PATIENCE, wait_for_value, wait_until
+from harness import TIMEOUT, wait_for_value, wait_until
 from harness.modbus import framed
 
 MAP = """
@@ -67,7 +67,7 @@ def start(maps, start_gateway):
 @pytest.fixture
 def dial(maps, cleanup):
     def connect(source="127.0.0.1"):
-        client = socket.create_connection(("127.0.0.1", maps.values["modbus_port"]), PATIENCE, (source, 0))
+        client = socket.create_connection(("127.0.0.1", maps.values["modbus_port"]), TIMEOUT, (source, 0))
         cleanup(client.close)
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return client
@@ -129,7 +129,7 @@ def test_a_client_that_does_not_read_delays_nobody_and_loses_no_reply(start, dia
     deaf.setblocking(False)
     count = deaf.send(adu("03 10 00 00 7D") * 40_000) // len(READ)
     assert all(is_served(good) for _ in range(400))
-    deaf.settimeout(PATIENCE)
+    deaf.settimeout(TIMEOUT)
     with deaf.makefile("rb") as replies:
         assert all(replies.read(len(reply)) == reply for _ in range(count))
 

@@ -7,7 +7,7 @@ import pytest
 from pymodbus import diag_message, mei_message, other_message
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
-from harness import PATIENCE, ModbusClient, ModbusError
+from harness import TIMEOUT, ModbusClient, ModbusError
 
 MAP = """
     version: 1
@@ -56,7 +56,7 @@ def test_mbpoll(transport, maps, cable):
         link = (["-m", "tcp", "-p", str(maps.values["modbus_port"]), "127.0.0.1"] if transport == "tcp"
                 else ["-m", "rtu", "-b", "115200", "-P", "none", str(cable.client_end)])
         result = subprocess.run(["mbpoll", "-0", "-1", "-o", "10", *options.split(), *link, *values],
-                                capture_output=True, text=True, timeout=PATIENCE)
+                                capture_output=True, text=True, timeout=TIMEOUT)
         assert result.returncode == 0, result.stdout + result.stderr
         return re.findall(r"^\[\d+\]:\s*(\S+)", result.stdout, re.MULTILINE)
 
@@ -69,8 +69,8 @@ def test_mbpoll(transport, maps, cable):
 
 
 def test_pymodbus(transport, maps, cable, cleanup):
-    master = (ModbusTcpClient("127.0.0.1", maps.values["modbus_port"], timeout=PATIENCE) if transport == "tcp"
-              else ModbusSerialClient(str(cable.client_end), baudrate=115200, timeout=PATIENCE, strict=False))
+    master = (ModbusTcpClient("127.0.0.1", maps.values["modbus_port"], timeout=TIMEOUT) if transport == "tcp"
+              else ModbusSerialClient(str(cable.client_end), baudrate=115200, timeout=TIMEOUT, strict=False))
     cleanup(master.close)
     unit = {"unit": 1}
     assert master.read_holding_registers(0, 1, slave=1).registers == [60]

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from harness import BINARY, PATIENCE, holds_for, wait_until
+from harness import BINARY, TIMEOUT, holds_for, wait_until
 
 MAP = """
     version: 1
@@ -126,7 +126,7 @@ def test_a_log_that_nobody_reads_holds_up_neither_hosts_nor_the_stop(maps, syste
     for _ in range(2000):
         assert plc.read_many(100, 125) == [0] * 125
     gateway.terminate()
-    assert gateway.wait(PATIENCE) == 0
+    assert gateway.wait(TIMEOUT) == 0
 
 
 def test_simulation_goes_on_when_its_console_has_no_input(start_gateway, connect_modbus):

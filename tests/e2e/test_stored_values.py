@@ -16,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from harness import PATIENCE, ModbusError, free_port, wait_until
+from harness import TIMEOUT, ModbusError, free_port, wait_until
 
 FLASH_ONLY = """
     version: 1
@@ -168,7 +168,7 @@ def test_a_slow_disk_delays_only_the_writers_and_their_burst_shares_a_commit(
     bystander, reader = connect_modbus(), flash()
     connect_modbus().use_page("flash")
     listener = ("127.0.0.1", maps.values["modbus_port"])
-    writers = [socket.create_connection(listener, PATIENCE) for _ in range(20)]
+    writers = [socket.create_connection(listener, TIMEOUT) for _ in range(20)]
     requests = [struct.pack(">HHHBBHH", 1, 0, 6, 1, 6, address, 42) for address in range(len(writers))]
     with stalled(state / "values.db") as gateway_is_waiting:
         for writer, request in zip(writers, requests):

@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from harness import PATIENCE, ROOT, wait_until
+from harness import ROOT, TIMEOUT, wait_until
 
 PAGE = (ROOT / "docs" / "tutorial.md").read_text()
 
@@ -18,7 +18,7 @@ def test_it_leads_from_an_unknown_panel_to_a_live_screen(maps, panelgate, start_
 
     def run(command):
         words = command.replace("5020", f"{maps.values['modbus_port']} -o 10").split()
-        return subprocess.run(words, check=True, capture_output=True, text=True, timeout=PATIENCE).stdout
+        return subprocess.run(words, check=True, capture_output=True, text=True, timeout=TIMEOUT).stdout
 
     write, read_setpoint, read_button = re.findall(r"^(mbpoll .*?) +#", PAGE, re.MULTILINE)
     run(write)

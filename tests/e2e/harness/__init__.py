@@ -7,10 +7,10 @@ from .panelgate import BINARY, ROOT, Gateway, Simulator
 from .ports import SerialCable, Terminal, free_port
 from .process import Process
 from .systemd import NotifySocket
-from .waiting import PATIENCE, holds_for, wait_for_value, wait_until
+from .waiting import TIMEOUT, holds_for, wait_for_value, wait_until
 
 __all__ = [
-    "BINARY", "PATIENCE", "ROOT", "Broker", "Commander", "Gateway", "ModbusClient", "ModbusError",
+    "BINARY", "ROOT", "TIMEOUT", "Broker", "Commander", "Gateway", "ModbusClient", "ModbusError",
     "MqttClient", "NotifySocket", "Process", "SerialCable", "Simulator", "Terminal", "free_port",
     "holds_for", "wait_for_value", "wait_until",
 ]

@@ -2,7 +2,7 @@
 
 import ctypes
 
-from .waiting import PATIENCE, wait_for_value
+from .waiting import TIMEOUT, wait_for_value
 
 EXCEPTION_BASE = 112345678  # MODBUS_ENOBASE
 PAGES = ["str", "n32", "bmp", "g16", "n16", "flash", "n64"]
@@ -42,11 +42,11 @@ class ModbusClient:
         self._call("connect")
 
     @classmethod
-    def tcp(cls, port, unit=1, timeout=PATIENCE):
+    def tcp(cls, port, unit=1, timeout=TIMEOUT):
         return cls(_lib.modbus_new_tcp(b"127.0.0.1", port), unit, timeout)
 
     @classmethod
-    def rtu(cls, device, unit=1, timeout=PATIENCE):
+    def rtu(cls, device, unit=1, timeout=TIMEOUT):
         return cls(_lib.modbus_new_rtu(bytes(device), 115200, ctypes.c_char(b"N"), 8, 1), unit, timeout)
 
     def _call(self, name, *arguments):

@@ -10,7 +10,7 @@ from collections import namedtuple
 import paho.mqtt.client as paho
 
 from .process import Process
-from .waiting import PATIENCE, wait_for_value, wait_until
+from .waiting import TIMEOUT, wait_for_value, wait_until
 
 Message = namedtuple("Message", "topic payload retain qos")
 
@@ -57,11 +57,11 @@ class MqttClient:
         prepare(self.paho)
         self.paho.connect("127.0.0.1", port)
         self.paho.loop_start()
-        assert subscribed.wait(PATIENCE), "the test's client could not subscribe"
+        assert subscribed.wait(TIMEOUT), "the test's client could not subscribe"
 
     def publish(self, topic, payload, retain=False):
         sent = self.paho.publish(topic, payload, qos=1, retain=retain)
-        sent.wait_for_publish(PATIENCE)
+        sent.wait_for_publish(TIMEOUT)
         assert sent.is_published()
 
     def payloads(self, topic):

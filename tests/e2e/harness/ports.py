@@ -8,7 +8,7 @@ import threading
 import tty
 from pathlib import Path
 
-from .waiting import PATIENCE
+from .waiting import TIMEOUT
 
 _claims = []
 
@@ -44,7 +44,7 @@ class Terminal:
     def write(self, data):
         os.write(self.far, data)
 
-    def read(self, count, timeout=PATIENCE):
+    def read(self, count, timeout=TIMEOUT):
         """Fewer than `count` bytes if the wire is silent for `timeout`."""
         data = b""
         while len(data) < count and select.select([self.far], [], [], timeout)[0]:
@@ -92,7 +92,7 @@ class SerialCable:
 
     def close(self):
         os.close(self._close)
-        self._thread.join(PATIENCE)
+        self._thread.join(TIMEOUT)
         os.close(self._closing)
         for end in self._ends:
             end.close()

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 from signal import SIGABRT, SIGCONT, SIGSEGV, SIGTERM
 
-from .waiting import PATIENCE, wait_until
+from .waiting import TIMEOUT, wait_until
 
 SANITIZER_REPORT = re.compile(r"(ERROR|WARNING|SUMMARY): \w+Sanitizer|runtime error:")
 # Their usual status is 1, which a test may be expecting for another reason.
@@ -44,7 +44,7 @@ class Process:
         matches = text.search if isinstance(text, re.Pattern) else lambda line: text in line
         return [line for line in self.log[since:].splitlines() if matches(line)]
 
-    def wait_for_log(self, text, since=0, timeout=PATIENCE):
+    def wait_for_log(self, text, since=0, timeout=TIMEOUT):
         def found():
             ended = self.child.poll() is not None
             lines = self.lines(text, since)
@@ -60,7 +60,7 @@ class Process:
         """The exit status of a process that is expected to end."""
         self.stopped = True
         try:
-            status = self.child.wait(PATIENCE)
+            status = self.child.wait(TIMEOUT)
         finally:
             self.child.kill()
             if self.child.stdin:

@@ -12,7 +12,7 @@ from pymodbus.factory import ServerDecoder
 from pymodbus.framer.rtu_framer import ModbusRtuFramer
 from pymodbus.framer.socket_framer import ModbusSocketFramer
 
-from .waiting import PATIENCE, STEP
+from .waiting import STEP, TIMEOUT
 
 Asked = namedtuple("Asked", "function address count")
 LAST_READ_FUNCTION = 4
@@ -86,7 +86,7 @@ class Slaves:
     def close(self):
         self._closing.set()
         while self._threads:
-            self._threads.pop(0).join(PATIENCE)
+            self._threads.pop(0).join(TIMEOUT)
 
 
 class TcpSlaves(Slaves):

@@ -3,7 +3,7 @@
 import socket
 import threading
 
-from .waiting import PATIENCE
+from .waiting import TIMEOUT
 
 
 class NotifySocket:
@@ -27,10 +27,10 @@ class NotifySocket:
     def wait_for(self, assignment, since=0):
         """Returns its place in `heard`."""
         with self._news:
-            assert self._news.wait_for(lambda: assignment in self.heard[since:], PATIENCE), self.heard[-20:]
+            assert self._news.wait_for(lambda: assignment in self.heard[since:], TIMEOUT), self.heard[-20:]
             return self.heard.index(assignment, since)
 
     def close(self):
         self._socket.shutdown(socket.SHUT_RDWR)
-        self._thread.join(PATIENCE)
+        self._thread.join(TIMEOUT)
         self._socket.close()

@@ -2,11 +2,11 @@
 
 import time
 
-PATIENCE = 30.0
+TIMEOUT = 30.0
 STEP = 0.02
 
 
-def wait_until(condition, what="the condition", timeout=PATIENCE):
+def wait_until(condition, what="the condition", timeout=TIMEOUT):
     """Returns the first true result of condition(). `what` is text, or a function that gives it."""
     deadline = time.monotonic() + timeout
     while not (result := condition()):
@@ -16,7 +16,7 @@ def wait_until(condition, what="the condition", timeout=PATIENCE):
     return result
 
 
-def wait_for_value(read, expected, timeout=PATIENCE):
+def wait_for_value(read, expected, timeout=TIMEOUT):
     wait_until(lambda: read() == expected, lambda: f"{expected!r}, but it is {read()!r}", timeout)
 
 

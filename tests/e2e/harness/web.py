@@ -4,7 +4,7 @@ import http.client
 import json
 from contextlib import closing
 
-from .waiting import PATIENCE
+from .waiting import TIMEOUT
 
 
 class WebClient:
@@ -14,7 +14,7 @@ class WebClient:
 
     def send(self, method, path, body=None, **headers):
         """The status, and the body: parsed where it is JSON."""
-        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)) as connection:
+        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=TIMEOUT)) as connection:
             connection.request(method, path, body and json.dumps(body), {**self.headers, **headers})
             response = connection.getresponse()
             is_json = response.getheader("Content-Type") == "application/json"
