@@ -35,8 +35,9 @@ Answer console_press(ConsoleCall& call) {
   if (!call.rest.empty()) return call.misuse();
   const auto button = call.site.find_button(call.subject);
   if (!button) return button.error();
-  return answer_unless(call.site.press(*button, call.now, upload),
-                       fmt::format("{} is pressed", call.subject));
+  const auto refusal = call.site.press(*button, call.now, upload);
+  if (refusal) return Error{fmt::format("{} is not pressed: {}", call.subject, refusal->message)};
+  return fmt::format("{} is pressed", call.subject);
 }
 
 Answer console_enter(ConsoleCall& call) {
@@ -164,6 +165,14 @@ Answer console_plug(ConsoleCall& call) {
                        fmt::format("{} is {}", call.subject, plugged ? "plugged in" : "unplugged"));
 }
 
+Answer console_trace(ConsoleCall& call) {
+  const auto bus = bus_named(call.site.map(), call.subject);
+  if (!bus) return bus.error();
+  if (!call.rest.empty() && call.rest != "off") return call.misuse();
+  call.site.wire(*bus).set_tracing(call.rest.empty());
+  return fmt::format("{} is {}", call.subject, call.rest.empty() ? "traced" : "not traced");
+}
+
 Answer console_stats(ConsoleCall& call) {
   if (!call.subject.empty()) return call.misuse();
   const Map& map = call.site.map();
@@ -193,7 +202,7 @@ struct ConsoleCommand {
   bool needs_subject = true;
 };
 
-constexpr std::array<ConsoleCommand, 13> console_commands{{
+constexpr std::array<ConsoleCommand, 14> console_commands{{
     {"press", "press PANEL/POINT[#N] [silently]", "press a button; silently leaves out its upload",
      console_press},
     {"enter", "enter PANEL/POINT[#N] VALUE [silently]", "enter text, or a number as the panel holds it",
@@ -209,6 +218,7 @@ constexpr std::array<ConsoleCommand, 13> console_commands{{
      "lost_byte, corrupted_byte, lost_frame, late_frame, split_frame, lost_upload and late_upload take a "
      "chance from 0 to 1; delay and upload_delay a time; echo and collisions on or off",
      console_faults},
+    {"trace", "trace BUS [off]", "log what becomes of each frame that its panels send", console_trace},
     {"unplug", "unplug BUS", "pull out a bus's adapter", console_plug<false>},
     {"replug", "replug BUS", "bring it back as a new device behind the same path", console_plug<true>},
     {"stats", "stats", "count bytes, frames and refused frames", console_stats, false},

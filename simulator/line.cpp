@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "simulator/frame_record.hpp"
+
 namespace panelgate::sim {
 namespace {
 
@@ -38,15 +40,17 @@ void Line::send_from_panel(Talker talker, const Outgoing& frame, TimePoint now) 
     if (quiet > start && !frame.unasked) ++counters_.collisions;
     start = std::max(start, quiet);
   }
-  const TimePoint end = launch(talker, frame.bytes, start);
+  const TimePoint end = launch(talker, frame.bytes, start, frame.record);
   panels_done_at_ = std::max(panels_done_at_, end);
   flying_from_panels_ += frame.bytes.size();
   counters_.bytes_from_panels += frame.bytes.size();
   counters_.panels_busy += end - start;
 }
 
-TimePoint Line::launch(Talker talker, ByteView bytes, TimePoint start) {
+TimePoint Line::launch(Talker talker, ByteView bytes, TimePoint start,
+                       const std::shared_ptr<FrameRecord>& record) {
   const bool lost = happens(faults_.lost_frame);
+  if (lost && record) record->spoil("lost");
   Duration delay{};
   std::size_t split = bytes.size();
   if (talker != host) {
@@ -63,7 +67,7 @@ TimePoint Line::launch(Talker talker, ByteView bytes, TimePoint start) {
     const bool wakes = index + 1 == bytes.size() || index + 1 == split || (index == 0 && talker != host) ||
                        end - last_wake >= longest_between_wakes;
     if (wakes) last_wake = end;
-    flying_.push_back({end, delay, talker, bytes[index], lost, wakes});
+    flying_.push_back({end, delay, talker, bytes[index], lost, wakes, record});
   }
   if (interleaves) {
     std::inplace_merge(flying_.begin(), flying_.begin() + earlier, flying_.end(),
@@ -98,7 +102,7 @@ bool Line::collides(const Byte& byte) {
       (previous_ && overlaps(*previous_)) || (!flying_.empty() && overlaps(flying_.front()));
   if (collides && !colliding_) ++counters_.collisions;
   colliding_ = collides;
-  previous_ = byte;
+  previous_ = Byte{.end = byte.end, .talker = byte.talker};
   return collides;
 }
 
@@ -107,9 +111,11 @@ std::optional<std::uint8_t> Line::complete_byte() {
   flying_.pop_front();
   if (byte.talker != host) --flying_from_panels_;
 
+  const std::uint8_t sent = byte.value;
   if (collides(byte) && faults_.collisions) byte.value ^= static_cast<std::uint8_t>(1 + random_() % 255);
   if (happens(faults_.corrupted_byte)) byte.value ^= static_cast<std::uint8_t>(1U << (random_() % 8));
   if (happens(faults_.lost_byte)) byte.lost = true;
+  if (byte.record && (byte.lost || byte.value != sent)) byte.record->spoil("damaged");
 
   const bool reaches_host = byte.talker != host || serial_.echo || faults_.echo;
   if (reaches_host && arriving_.size() + received_.size() < most_waiting_for_host) {
@@ -124,7 +130,9 @@ std::optional<std::uint8_t> Line::complete_byte() {
 
 void Line::deliver(TimePoint now) {
   for (; !arriving_.empty() && arriving_.front().end <= now; arriving_.pop_front()) {
-    if (!arriving_.front().lost) received_.push_back(arriving_.front().value);
+    const Byte& byte = arriving_.front();
+    if (!byte.lost) received_.push_back(byte.value);
+    if (byte.record) byte.record->count_arrival();
   }
 }
 

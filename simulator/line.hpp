@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <memory>
 #include <optional>
 #include <random>
 
@@ -54,9 +55,11 @@ class Line {
     std::uint8_t value = 0;
     bool lost = false;
     bool wakes = false;
+    std::shared_ptr<FrameRecord> record;
   };
 
-  TimePoint launch(Talker talker, ByteView bytes, TimePoint start);
+  TimePoint launch(Talker talker, ByteView bytes, TimePoint start,
+                   const std::shared_ptr<FrameRecord>& record = {});
   bool collides(const Byte& byte);
   bool happens(double chance);
   Duration up_to(Duration limit);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -32,10 +33,13 @@ struct PanelCounters {
   std::uint64_t boots = 0;  ///< Since the first.
 };
 
+class FrameRecord;
+
 struct Outgoing {
   Bytes bytes;
   TimePoint ready;
   bool unasked = false;
+  std::shared_ptr<FrameRecord> record;  ///< Only while its wire is traced.
 };
 
 class Panel {

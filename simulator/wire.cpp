@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "simulator/frame_record.hpp"
 #include "simulator/line.hpp"
 #include "simulator/twins/twins.hpp"
 
@@ -62,6 +63,13 @@ struct Wire::State {
     for (Outgoing& frame : station.panel->advance(now)) {
       const auto delay = frame.unasked ? line.upload_delay() : Duration{};
       auto& queue = frame.unasked ? station.uploads : station.replies;
+      if (tracing) {
+        frame.record = std::make_shared<FrameRecord>(
+            fmt::format("{} {} {}", station.config.name, frame.unasked ? "uploads" : "replies",
+                        to_hex(frame.bytes)),
+            frame.bytes.size());
+        if (!delay) frame.record->spoil("lost");
+      }
       if (!delay || queue.size() == most_held_frames) continue;
       frame.ready += *delay;
       queue.push_back(std::move(frame));
@@ -77,6 +85,7 @@ struct Wire::State {
   BusConfig bus;
   std::vector<Station> stations;
   Line::Talker last_talker = Line::host;
+  bool tracing = false;
 };
 
 Wire::Wire(const Map& map, std::uint32_t bus, TimePoint now, std::uint64_t seed)
@@ -159,6 +168,10 @@ void Wire::set_baud(std::uint32_t baud) {
 
 void Wire::set_faults(const Faults& faults) {
   state_->line.set_faults(faults);
+}
+
+void Wire::set_tracing(bool tracing) {
+  state_->tracing = tracing;
 }
 
 const Faults& Wire::faults() const {

@@ -48,6 +48,8 @@ class Wire {
   /// `{}` switches all faults off.
   void set_faults(const Faults& faults);
   const Faults& faults() const;
+  /// Whether to log what becomes of each frame that a panel sends.
+  void set_tracing(bool tracing);
   const WireCounters& counters() const;
   /// Of all its panels together.
   std::uint64_t violations() const;

@@ -71,7 +71,7 @@ TEST_F(Console, APageIsTurnedByNameOrNumber) {
 TEST_F(Console, APowerCycleLosesWhatWasShownAndNothingWorksMeanwhile) {
   type("enter hall/level 75");
   type("power hall off");
-  EXPECT_EQ(type("press hall/start"), "error: hall is off");
+  EXPECT_EQ(type("press hall/start"), "error: hall/start is not pressed: hall is off");
   EXPECT_EQ(type("show"), "hall is off");
   type("power hall on boot=5s");
   EXPECT_EQ(type("enter hall/level 1"), "error: hall is still booting");
