@@ -1,40 +1,28 @@
-"""Reads the tests' JUnit files for scripts/test.
+"""Prints the closing lines of scripts/test from JUnit files: each test that ran twice, then the count.
 
-  results.py count STATUS FILE...   prints the count; a test that ran twice counts as its last run
-  results.py again FILE             prints the end-to-end tests that deserve a second run, if all failures do
+  results.py STATUS FILE...   STATUS is 1 if a test program failed
 """
 
-import re
 import sys
 from xml.etree import ElementTree
 
-MOST_RUN_AGAIN = 8
-CRASH = re.compile(r"Sanitizer|runtime error:|exit (86|-6|-11)\b")
 
-
-def faults_by_test(path):
-    """A test that also fails in its teardown is listed twice."""
-    tests = {}
-    for case in ElementTree.parse(path).iter("testcase"):
-        # A group's name is added only in a parallel run.
-        name = case.get("classname"), re.sub(r"@\w+$", "", case.get("name"))
-        tests.setdefault(name, []).extend(fault.text or "" for fault in case if fault.tag in ("failure", "error"))
-    return tests
-
-
-def count(status, *paths):
-    tests = {name: faults for path in paths for name, faults in faults_by_test(path).items()}
-    failed = sum(map(bool, tests.values()))
+def main(status, *paths):
+    passed, failed = set(), set()
+    for path in paths:
+        for case in ElementTree.parse(path).iter("testcase"):
+            # A test is listed twice if its teardown fails too, and once for each build that it ran in.
+            name = f"{case.get('classname')}.{case.get('name')}"
+            outcomes = {child.tag for child in case}
+            if outcomes & {"failure", "error"}:
+                failed.add(name)
+            elif "skipped" not in outcomes:
+                passed.add(name)
+            for rerun in case.iterfind("properties/property[@name='flaky']"):
+                print(f"flaky: {name}: {rerun.get('value')}")
     # A program that crashes leaves no results.
-    print(f"{len(tests) - failed} passed, {max(failed, int(status))} failed")
-
-
-def again(path):
-    failed = {name: "".join(faults) for name, faults in faults_by_test(path).items() if faults}
-    if len(failed) <= MOST_RUN_AGAIN and not any(map(CRASH.search, failed.values())):
-        for module, name in failed:
-            print(f"tests/e2e/{module.rpartition('.')[2]}.py::{name}")
+    print(f"{len(passed - failed)} passed, {max(len(failed), int(status))} failed")
 
 
 if __name__ == "__main__":
-    {"count": count, "again": again}[sys.argv[1]](*sys.argv[2:])
+    main(*sys.argv[1:])

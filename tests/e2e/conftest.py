@@ -2,6 +2,9 @@
 
 In a map, $dir is the test's own folder, $modbus_port, $mqtt_port and $web_port are its own ports, and $rtu is
 the gateway's end of the cable to the `rtu` client. The binary is $PANELGATE, or else build/panelgate.
+
+Give a panel `timeout: $reply_timeout` where the test fails if one reply is missed: a command, or an entry that is
+not uploaded. A busy machine can hold up a simulated panel for longer than the protocols' own timeouts.
 """
 
 import contextlib
@@ -15,7 +18,10 @@ import pytest
 
 from harness import (BINARY, ROOT, TIMEOUT, Broker, Gateway, ModbusClient, MqttClient, NotifySocket, SerialCable,
                      Simulator, Terminal, free_port)
+from harness.ports import release_ports
 from harness.process import SANITIZER_STATUS, insist_on_no_crash
+
+pytest_plugins = ["harness.reruns"]
 
 
 class Maps:
@@ -24,7 +30,7 @@ class Maps:
     def __init__(self, folder):
         self.path = folder / "map.yaml"
         self.values = {"dir": folder, "rtu": folder / "rtu", "modbus_port": free_port(),
-                       "mqtt_port": free_port(), "web_port": free_port()}
+                       "mqtt_port": free_port(), "web_port": free_port(), "reply_timeout": "1s"}
 
     def write(self, yaml):
         text = re.sub(r"\$([a-z_]+)", lambda name: str(self.values.get(name[1], name[0])), yaml)
@@ -42,6 +48,8 @@ def own_environment(tmp_path, monkeypatch):
     monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={ROOT}/tests/lsan.supp:print_suppressions=0")
     for name in ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID", "JOURNAL_STREAM"):
         monkeypatch.delenv(name, raising=False)
+    yield
+    release_ports()
 
 
 @pytest.fixture

@@ -22,6 +22,7 @@ MAP = """
         protocol: dgus2
         crc: true
         unit: 1
+        timeout: $reply_timeout
         points:
           level: {modbus: 0, widget: {vp: 0x5000}}
           setpoint: {modbus: 1, initial: 60, widget: {vp: 0x5001, input: true}}
@@ -139,9 +140,8 @@ def test_running_out_of_descriptors_delays_new_clients_and_nothing_else(start_ga
     resource.prlimit(gateway.pid, resource.RLIMIT_NOFILE, (0, usual[1]))
     late = connect_modbus()
     wait_until(lambda: gateway.lines("cannot accept"), "the complaint")
-    used = gateway.cpu_seconds()
-    assert holds_for(lambda: plc.read(1) == 60, 1)
-    assert gateway.cpu_seconds() - used < 0.5
+    with gateway.not_spinning():
+        assert holds_for(lambda: plc.read(1) == 60, 1)
 
     resource.prlimit(gateway.pid, resource.RLIMIT_NOFILE, usual)
     assert late.read(1) == 60

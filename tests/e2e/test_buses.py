@@ -76,9 +76,8 @@ def test_a_link_that_is_lost_is_logged_once_and_current_on_its_return(
     panels.console(f"unplug {bus}")
     plc.wait_online(False)
     plc.write(0, 77)
-    used = gateway.cpu_seconds()
-    assert holds_for(lambda: len(gateway.lines("retrying")) <= 1, 1.5)
-    assert gateway.cpu_seconds() - used < 0.5
+    with gateway.not_spinning():
+        assert holds_for(lambda: len(gateway.lines("retrying")) <= 1, 1.5)
     assert f"bus {bus}: lost" in gateway.wait_for_log("retrying")
 
     panels.console(f"replug {bus}")

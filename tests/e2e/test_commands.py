@@ -17,6 +17,7 @@ MAP = """
       boiler:
         <<: {$panel}
         bus: line1
+        timeout: $reply_timeout
         pages: {home: 0, alarms: 1}
         points:
           watched: {widget: {$place}}

@@ -39,8 +39,8 @@ def start_demo(tmp_path, first_ports, supervise):
 def suggested(demo, words):
     """Runs the printed command that holds those words."""
     command, = demo.lines(re.compile(f"^  (mbpoll|mosquitto_pub) .*{words}"))
-    patient = command.replace("mbpoll", "mbpoll -o 10")
-    return subprocess.run(patient, shell=True, check=True, capture_output=True, text=True,
+    command = command.replace("mbpoll", "mbpoll -o 10")
+    return subprocess.run(command, shell=True, check=True, capture_output=True, text=True,
                           timeout=TIMEOUT).stdout
 
 
@@ -94,7 +94,7 @@ def test_its_instructions_work_with_its_usual_ports_taken_and_ctrl_c_ends_everyt
     os.killpg(demo.pid, signal.SIGINT)
     assert demo.wait() == 0
     assert still_running(parts) == []
-    assert mqtt.latest("panelgate/status") == "offline"
+    mqtt.wait_for("panelgate/status", "offline")
     assert list(tmp_path.glob("panelgate-*")) == []
 
 

@@ -211,7 +211,8 @@ def test_a_device_that_restarts_is_connected_to_again(site):
 @each_wire
 def test_a_late_reply_is_not_taken_for_the_next_requests(site, mqtt):
     site.meter.holding[100] = 7
-    gateway = site.start(MAP + EXTRA_POINT.replace("5", "100"), timeout="200ms")
+    # An RTU reply names no request, so it must come while the gateway leaves the line alone: for one timeout.
+    gateway = site.start(MAP + EXTRA_POINT.replace("5", "100"), timeout="1s")
     release = hold_next_reply(site.meter)
     if site.terminal:
         gateway.wait_for_log("device meter: offline")

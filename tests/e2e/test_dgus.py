@@ -18,7 +18,7 @@ buses:
   line1: {device: $dir/line1}
 panels:
   pump:
-    <<: {KEYS, bus: line1, unit: 1, maintenance: true}
+    <<: {KEYS, bus: line1, unit: 1, maintenance: true, timeout: $reply_timeout}
     points:
 """
 

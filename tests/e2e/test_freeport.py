@@ -20,6 +20,7 @@ panels:
     bus: line1
     protocol: freeport
     maintenance: true
+    timeout: $reply_timeout
     points:
 """
 

@@ -19,6 +19,7 @@ MAP = """
         <<: {$panel}
         bus: line1
         unit: 1
+        timeout: $reply_timeout
         pages: {home: 0, alarms: 1}
         points:
           level: {modbus: 0, widget: {$at: 0x10$pad}}

@@ -17,6 +17,7 @@ panels:
     bus: line
     protocol: dgus2
     unit: 1
+    timeout: $reply_timeout
     pages: {home: 0, alarms: 1}
     points:
       temperature: {type: i16, scale: 0.1, units: "°C", modbus: 0, widget: {vp: 0x5000}}
@@ -42,6 +43,7 @@ def retained(connect_mqtt):
     client = connect_mqtt()
     client.publish("test/end", "here")
     client.wait_for("test/end", "here")
+    client.close()
     return {message.topic: message.payload for message in client.messages if message.retain}
 
 
@@ -218,7 +220,7 @@ def test_the_command_subcommand_says_what_is_missing(start, broker, maps, panelg
         return result.stderr
 
     maps.write(MAP)
-    assert "gateway is running" in complaint("--timeout", "2")
+    assert "gateway is running" in complaint("--timeout", "4")
     start().stop()
     assert "gateway is not running" in complaint()
     broker.stop()
@@ -240,7 +242,7 @@ def test_a_reload_keeps_the_connection_and_clears_what_it_removes(start, mqtt, c
 
     assert gateway.reload(yaml.replace("hall:", "lobby:"))
     mqtt.wait_for("pg/lobby/setpoint", "60")
-    assert not [topic for topic in retained(connect_mqtt) if "hall" in topic]
+    wait_for_value(lambda: [topic for topic in retained(connect_mqtt) if "hall" in topic], [])
     assert mqtt.payloads("pg/status") == ["online"]
 
 
@@ -259,6 +261,8 @@ def test_a_reload_can_move_the_prefix_and_remove_and_add_the_broker(start, mqtt,
     gateway = start()
     assert gateway.reload(MAP.replace("prefix: pg", "prefix: moved"))
     mqtt.wait_for("moved/status", "online")
+    # The old connection clears up while the new one starts, and says this last.
+    mqtt.wait_for("pg/status", "offline")
     held = retained(connect_mqtt)
     assert held["moved/hall/setpoint"] == "60"
     assert {topic: held[topic] for topic in held if topic.startswith("pg/")} == {"pg/status": "offline"}

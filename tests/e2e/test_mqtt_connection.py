@@ -157,6 +157,7 @@ def test_two_gateways_share_a_broker_without_being_given_client_ids(start_gatewa
     start_gateway(yaml.replace("prefix: pg", "prefix: second"), simulate=True,
                   env={"STATE_DIRECTORY": str(tmp_path / "second")})
     mqtt.wait_for("second/status", "online")
+    mqtt.wait_for("pg/status", "online")
     mqtt.publish("pg/hall/level/set", "1")
     mqtt.wait_for("pg/hall/level", "1")
     assert mqtt.payloads("pg/status") == ["online"]

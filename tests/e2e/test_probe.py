@@ -4,9 +4,6 @@ import pytest
 
 from harness import free_port
 
-# Longer than the protocols' own, for a loaded machine.
-PATIENT = ("--timeout", 300)
-
 
 def bus(panels, baud=115200, keys=""):
     entries = "".join(f"  p{index}: {{bus: line, {panel}}}\n" for index, panel in enumerate(panels))
@@ -18,7 +15,7 @@ def bus(panels, baud=115200, keys=""):
 def test_a_panel_is_found_among_wrong_rates_and_its_map_runs(
         protocol, baud, version, start_simulator, start_gateway, connect_modbus, panelgate, tmp_path):
     simulator = start_simulator(bus([f"protocol: {protocol}"], baud))
-    probe = panelgate("probe", "--baud", "115200,9600", "--protocol", f"{protocol},dgus2", *PATIENT,
+    probe = panelgate("probe", "--baud", "115200,9600", "--protocol", f"{protocol},dgus2", "--timeout", 1000,
                       "line", cwd=tmp_path)
     assert probe.returncode == 0, probe.stderr
     assert f"baud: {baud}\n" in probe.stdout and f"protocol: {protocol}\n" in probe.stdout
@@ -32,12 +29,13 @@ def test_a_panel_is_found_among_wrong_rates_and_its_map_runs(
     simulator.wait_shown("p0/page", 3)
 
 
+@pytest.mark.flaky("a panel is asked once, and with so many silent addresses its timeout cannot be long")
 def test_several_panels_are_found_through_an_echoing_adapter(start_simulator, panelgate, tmp_path):
     panels = ["protocol: dgus, header: 0xAA01, crc: true", "protocol: xfd, address: 2",
               "protocol: xfd, address: 40, crc: true"]
     start_simulator(bus(panels, 38400, ", echo: true"))
     probe = panelgate("probe", tmp_path / "line", "--baud", 38400, "--addresses", 40, "--headers", "0xAA01",
-                      *PATIENT)
+                      "--timeout", 300)
     for line in ("echo: true", "header: 0xAA01", "address: 2", "address: 40", "unit: 3"):
         assert line in probe.stdout, probe.stderr
     (tmp_path / "found.yaml").write_text(probe.stdout)

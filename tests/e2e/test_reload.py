@@ -23,6 +23,7 @@ MAP = """
         bus: line1
         protocol: dgus2
         unit: 1
+        timeout: $reply_timeout
         points:
           level: {modbus: 0, widget: {vp: 0x5000}}
           flow: {modbus: 1, widget: {vp: 0x5010, length: 16, format: "{} l/s"}}

@@ -133,6 +133,5 @@ def test_simulation_goes_on_when_its_console_has_no_input(start_gateway, connect
     gateway = start_gateway(MAP, simulate=True, stdin=subprocess.DEVNULL)
     plc = connect_modbus()
     plc.wait_online()
-    used = gateway.cpu_seconds()
-    assert holds_for(lambda: plc.read(0) == 0, 1)
-    assert gateway.cpu_seconds() - used < 0.5
+    with gateway.not_spinning():
+        assert holds_for(lambda: plc.read(0) == 0, 1)

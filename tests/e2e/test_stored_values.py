@@ -102,11 +102,12 @@ def test_values_from_every_side_come_back_and_others_do_not(mqtt, start_gateway,
 
 
 def test_an_answered_write_survives_kill_9_at_any_instant_whole(start_gateway, connect_modbus, flash):
-    def write_until_killed(client, address, count, answered):
+    def write_until_killed(writing, client, address, count, answered):
         with contextlib.suppress(ModbusError):
             for value in itertools.count(answered + 1):
                 client.write_many(address, [value] * count)
                 answered = value
+                writing.add(address)
         return answered
 
     instants = random.Random(9)
@@ -119,12 +120,15 @@ def test_an_answered_write_survives_kill_9_at_any_instant_whole(start_gateway, c
             found = [client.read_many(*place[1:]) for client, place in zip(clients, places)]
             for words, last in zip(found, answered):
                 assert set(words) in ({last}, {last + 1})
-            writers = [pool.submit(write_until_killed, client, *place[1:], words[0])
+            writing = set()
+            writers = [pool.submit(write_until_killed, writing, client, *place[1:], words[0])
                        for client, place, words in zip(clients, places, found)]
-            time.sleep(instants.uniform(0, 0.15))
-            gateway.kill()
+            try:
+                wait_until(lambda: len(writing) == len(places), "an answer to each writer")
+                time.sleep(instants.uniform(0, 0.15))
+            finally:
+                gateway.kill()
         answered = [writer.result() for writer in writers]
-    assert min(answered) > 0
 
 
 def test_unchanged_values_and_a_restart_write_nothing(stored, state, start_gateway, connect_modbus, flash):

@@ -23,6 +23,7 @@ MAP = """
         bus: line1
         protocol: $protocol
         unit: 1
+        timeout: $reply_timeout
         pages: {home: 0, alarms: 1, service: 7}
         topway:
           slave_id: "HMT070CN-C V1.03"

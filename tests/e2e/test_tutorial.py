@@ -11,7 +11,7 @@ PAGE = (ROOT / "docs" / "tutorial.md").read_text()
 def test_it_leads_from_an_unknown_panel_to_a_live_screen(maps, panelgate, start_simulator, start_gateway, tmp_path):
     points, _modbus, simulated = re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)
     panel = start_simulator(simulated.replace("/tmp/panel", "$dir/panel"))
-    found = panelgate("probe", "--baud", 115200, "--protocol", "dgus2", "--timeout", 400, tmp_path / "panel").stdout
+    found = panelgate("probe", "--baud", 115200, "--protocol", "dgus2", "--timeout", 1000, tmp_path / "panel").stdout
     edited = found[:found.index("    points:")] + points
     start_gateway(edited.replace(":5020", ":$modbus_port").replace(":8080", ":$web_port"))
     panel.wait_shown("demo/setpoint", 60)

@@ -20,6 +20,7 @@ PANELS = """
         bus: line1
         protocol: xfd
         unit: 1
+        timeout: $reply_timeout
         points:
           level: {scale: 0.1, modbus: 0, widget: {id: 3}}
 """

@@ -20,6 +20,7 @@ MAP = """
         bus: line1
         protocol: xfd
         unit: 1
+        timeout: $reply_timeout
         pages: {home: 0, alarms: 1}
         points:
           level:
@@ -77,7 +78,7 @@ def test_a_simulated_panel_is_drawn_and_its_controls_work(page, port, start_gate
 
     page.find(".plate .switch").click()
     page.wait_text("#summary", "boiler is offline")
-    assert "23.5" not in page.text(".glass")
+    wait_until(lambda: "23.5" not in page.text(".glass"), "the screen to go dark")
     plc.write(0, 300)
     page.find(".plate .switch").click()
     page.wait_text(tile("level"), "30.0 m")
@@ -86,7 +87,7 @@ def test_a_simulated_panel_is_drawn_and_its_controls_work(page, port, start_gate
     page.wait_text("#lost", "Lost the gateway")
     start_gateway(simulate=True)
     page.wait_text("#summary", "All is well")
-    assert not page.count("#lost:not([hidden])")
+    wait_for_value(lambda: page.count("#lost:not([hidden])"), 0)
 
 
 def test_ten_thousand_points_are_scrolled_searched_and_live(page, port, start_gateway, connect_modbus):
@@ -113,7 +114,7 @@ def test_the_trace_is_filtered_paused_and_downloaded(page, port, start_gateway, 
     page.find("#filter").send_keys("modbus -sent")
     connect_modbus().write(0, 0xBEEF)
     page.wait_text("#frames .rows", "06 00 00 BE EF")
-    assert page.count("#frames .received, #frames .sent") == 1
+    wait_for_value(lambda: page.count("#frames .received, #frames .sent"), 1)
 
     page.find("#pause").click()
     page.wait_text("#frame-count", "paused")

@@ -26,7 +26,7 @@ each_model = pytest.mark.parametrize("keys", ["protocol: xfd", "protocol: sfd, a
 
 def panel_yaml(points, keys="protocol: xfd", name="boiler", bus="line1", unit=1):
     points = textwrap.indent(textwrap.dedent(points).strip(), " " * 6)
-    return f"  {name}:\n    <<: {{{keys}, bus: {bus}, unit: {unit}}}\n    points:\n{points}\n"
+    return f"  {name}:\n    <<: {{{keys}, bus: {bus}, unit: {unit}, timeout: $reply_timeout}}\n    points:\n{points}\n"
 
 
 @pytest.fixture

@@ -1,9 +1,11 @@
 """Headless Chromium, worked as a person would and watched through the page's text."""
 
+import contextlib
 import os
 import shutil
 
 from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
@@ -41,8 +43,9 @@ class Browser:
     def find(self, selector):
         """Waits for it to be on show."""
         def shown():
-            found = self.driver.find_elements(By.CSS_SELECTOR, selector)
-            return [each for each in found if each.is_displayed()]
+            # The page may redraw an element between the two requests.
+            with contextlib.suppress(StaleElementReferenceException):
+                return [each for each in self.driver.find_elements(By.CSS_SELECTOR, selector) if each.is_displayed()]
         return wait_until(shown, selector)[0]
 
     def text(self, selector):

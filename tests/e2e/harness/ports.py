@@ -14,21 +14,28 @@ _claims = []
 
 
 def free_port():
-    """A loopback port below the kernel's ephemeral range, claimed against parallel tests until exit.
+    """A loopback port below the kernel's ephemeral range, claimed against parallel tests until release_ports().
 
-    The port after it is never handed out, for programs that try the next one."""
+    The port after it is free too and never handed out, for programs that try the next one."""
     while True:
         port = random.SystemRandom().randrange(20000, 32000, 2)
         claim = socket.socket(socket.AF_UNIX)
         try:
             claim.bind(f"\0panelgate-test-port-{port}")
-            with socket.socket() as probe:
-                probe.bind(("127.0.0.1", port))
+            for number in (port, port + 1):
+                with socket.socket() as probe:
+                    probe.bind(("127.0.0.1", number))
         except OSError:
             claim.close()
         else:
             _claims.append(claim)
             return port
+
+
+def release_ports():
+    """Each claim is a descriptor, and libmodbus aborts when it is given one above 1023."""
+    while _claims:
+        _claims.pop().close()
 
 
 class Terminal:

@@ -1,10 +1,12 @@
 """A child process whose output is kept in a file that tests can wait on."""
 
+import contextlib
 import os
 import re
 import subprocess
+import time
 from pathlib import Path
-from signal import SIGABRT, SIGCONT, SIGSEGV, SIGTERM
+from signal import SIGABRT, SIGBUS, SIGCONT, SIGFPE, SIGILL, SIGSEGV, SIGTERM
 
 from .waiting import TIMEOUT, wait_until
 
@@ -13,9 +15,14 @@ SANITIZER_REPORT = re.compile(r"(ERROR|WARNING|SUMMARY): \w+Sanitizer|runtime er
 SANITIZER_STATUS = 86
 
 
+class ProcessFault(Exception):
+    """A crash, a sanitizer's report or a bad exit. It is no AssertionError, so no test runs again after it."""
+
+
 def insist_on_no_crash(status, output):
-    assert not SANITIZER_REPORT.search(output), output[-6000:]
-    assert status not in (SANITIZER_STATUS, -SIGABRT, -SIGSEGV), f"exit {status}\n{output[-6000:]}"
+    crashed = status in (SANITIZER_STATUS, -SIGABRT, -SIGBUS, -SIGFPE, -SIGILL, -SIGSEGV)
+    if crashed or SANITIZER_REPORT.search(output):
+        raise ProcessFault(f"exit {status}\n{output[-6000:]}")
 
 
 class Process:
@@ -48,7 +55,8 @@ class Process:
         def found():
             ended = self.child.poll() is not None
             lines = self.lines(text, since)
-            assert lines or not ended, f"exited {self.child.returncode} without {text!r}:\n{self.log[-3000:]}"
+            if ended and not lines:
+                raise ProcessFault(f"exited {self.child.returncode} without {text!r}:\n{self.log[-3000:]}")
             return lines
 
         return wait_until(found, f"{text!r} in {self.log_path.name}", timeout)[0]
@@ -75,20 +83,35 @@ class Process:
             self.signal(SIGCONT)
             self.signal(number)
             status = self.wait()
-            assert (early, status) == (None, 0), f"{self.log_path.name}: exit {status}\n{self.log[-3000:]}"
+            if (early, status) != (None, 0):
+                raise ProcessFault(f"{self.log_path.name}: exit {status}\n{self.log[-3000:]}")
 
     def kill(self):
         self.child.kill()
         self.wait()
 
+    def _status(self, name):
+        return int(re.search(rf"\n{name}:\s*(\d+)", Path(f"/proc/{self.pid}/status").read_text())[1])
+
     def resident_kb(self):
-        return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{self.pid}/status").read_text())[1])
+        return self._status("VmRSS")
 
     def is_sanitized(self):
         return bool(re.search(r"/lib[at]san\.", Path(f"/proc/{self.pid}/maps").read_text()))
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.pid}/fd"))
+
+    @contextlib.contextmanager
+    def not_spinning(self):
+        """Insists that it waits for work. A loop that spins never sleeps, however little CPU it is given."""
+        def sleeps():
+            return self._status("voluntary_ctxt_switches")
+
+        began, used, slept = time.monotonic(), self.cpu_seconds(), sleeps()
+        yield
+        wait_until(lambda: sleeps() >= slept + 10, "its main thread to sleep", 5)
+        assert self.cpu_seconds() - used < (time.monotonic() - began) / 2
 
     def cpu_seconds(self):
         fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
