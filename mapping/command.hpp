@@ -27,9 +27,14 @@ const Field* find_field(const Fields& fields, std::string_view name);
 struct Command {
   std::string name;
   Fields fields;
-  /// A PLC's TOPWAY commands have keys of their own, so `maintenance` does not apply to them, and the
-  /// settings among them (page, backlight, clock, key click, screen saver) wait for an offline panel.
-  bool from_plc = false;
+  Origin origin = Origin::gateway;
+  /// The sender has made a check of its own, so the panel's `maintenance` key does not apply.
+  bool authorized = false;
+  /// A setting (page, backlight, clock, key click, screen saver) is in force from now on, whatever becomes of
+  /// the command. An offline panel gets it when it returns.
+  bool lasting = false;
+  /// A number above its field's range is taken as the highest, and not refused.
+  bool saturating = false;
 };
 
 struct Reply {

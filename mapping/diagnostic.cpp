@@ -4,11 +4,11 @@
 
 namespace panelgate {
 
-bool Source::has(std::string_view key) const {
+bool KeyPositions::has(std::string_view key) const {
   return std::ranges::any_of(keys, [key](const auto& entry) { return entry.first == key; });
 }
 
-Position Source::of(std::string_view key) const {
+Position KeyPositions::of(std::string_view key) const {
   for (const auto& [name, where] : keys) {
     if (name == key) return where;
   }

@@ -18,7 +18,7 @@ struct Position {
 };
 
 /// Where an entry of the map and each of its keys were written.
-struct Source {
+struct KeyPositions {
   Position position;
   /// The names point into the static key descriptions.
   std::vector<std::pair<std::string_view, Position>> keys;
@@ -27,7 +27,7 @@ struct Source {
   /// The key's position, or the entry's where the key was not written.
   Position of(std::string_view key) const;
   /// Moving an entry within the file does not change it.
-  bool operator==(const Source& /*other*/) const { return true; }
+  bool operator==(const KeyPositions& /*other*/) const { return true; }
 };
 
 struct Diagnostic {

@@ -24,14 +24,14 @@ struct ModbusTcpConfig {
   std::vector<Network> allow;  ///< Empty allows everyone.
   std::uint32_t max_clients = 64;
   bool read_only = false;
-  Source source;
+  KeyPositions where;
   bool operator==(const ModbusTcpConfig&) const = default;
 };
 
 struct ModbusRtuConfig {
   SerialConfig serial;
   bool read_only = false;
-  Source source;
+  KeyPositions where;
   bool operator==(const ModbusRtuConfig&) const = default;
 };
 
@@ -47,7 +47,7 @@ struct DeviceConfig {
   Duration timeout = std::chrono::milliseconds(500);
   WriteFunction write_function = WriteFunction::automatic;
   std::uint16_t max_gap = 8;  ///< Unused registers that one read may span.
-  Source source;
+  KeyPositions where;
   bool operator==(const DeviceConfig&) const = default;
 };
 
@@ -68,7 +68,7 @@ struct MqttConfig {
   Duration keepalive = std::chrono::seconds(30);
   bool home_assistant = false;
   std::string discovery_prefix = "homeassistant";
-  Source source;
+  KeyPositions where;
   bool operator==(const MqttConfig&) const = default;
 };
 
@@ -77,7 +77,7 @@ struct WebConfig {
   std::string token;                   ///< Empty means read-only, and open to whoever can connect.
   /// Names that a request's Host may carry, besides addresses and localhost.
   std::vector<std::string> hosts;
-  Source source;
+  KeyPositions where;
   bool operator==(const WebConfig&) const = default;
 };
 

@@ -13,16 +13,16 @@ bool PointConfig::has_pulse_button() const {
   return std::ranges::count(buttons, ButtonConfig::Mode::pulse, &ButtonConfig::mode) > 0;
 }
 
-bool PointConfig::is_read_only() const {
-  return poll && (poll->table == PollConfig::Table::input || poll->table == PollConfig::Table::discrete);
+SourceTraits PointConfig::traits() const {
+  return std::visit([](const auto& kind) { return kind.traits(); }, source);
 }
 
 PanelId Map::add_panel(PanelConfig panel) {
   panel.first_point = static_cast<PointId>(points.size());
-  const Source source{.position = panel.source.position};
+  const KeyPositions where{.position = panel.where.position};
   panels.push_back(std::move(panel));
-  add_point({.name = "page", .source = source});
-  add_point({.name = "backlight", .min = 0, .max = 100, .units = "%", .source = source});
+  add_point({.name = "page", .where = where});
+  add_point({.name = "backlight", .min = 0, .max = 100, .units = "%", .where = where});
   return static_cast<PanelId>(panels.size() - 1);
 }
 

@@ -21,7 +21,7 @@ struct BusConfig {
   SerialConfig serial;  ///< Behind a serial server, the line's settings without a device.
   std::optional<Endpoint> tcp;
   bool full_duplex = false;
-  Source source;
+  KeyPositions where;
   bool operator==(const BusConfig&) const = default;
 };
 
@@ -37,7 +37,7 @@ struct TopwayConfig {
 /// Spare panel memory that the gateway may write in order to notice reboots.
 struct MarkerConfig {
   Options options;
-  Source source;
+  KeyPositions where;
   bool operator==(const MarkerConfig&) const = default;
 };
 
@@ -56,7 +56,7 @@ struct PanelConfig {
   /// The panel's points are Map::points[first_point, end_point). The first two are built in.
   PointId first_point = 0;
   PointId end_point = 0;
-  Source source;
+  KeyPositions where;
 
   /// The displayed page. Its labels are the panel's named `pages`.
   PointId page_point() const { return first_point; }

@@ -1,7 +1,5 @@
 #include "mapping/plant.hpp"
 
-#include <array>
-#include <ctime>
 #include <unordered_map>
 
 #include "mapping/conversion.hpp"
@@ -69,7 +67,7 @@ void Plant::start_points() {
   for (PointId id = 0; id < points_.size(); ++id) {
     const auto& config = map_->points[id];
     auto& state = points_[id];
-    if (!config.clock.empty()) {
+    if (std::holds_alternative<ClockSource>(config.source)) {
       state = {clock_text(id), now(), Origin::gateway};
       set_alarm({next_second(), id, Alarm::Kind::clock});
     } else if (!state.raw && config.initial) {
@@ -96,8 +94,9 @@ void Plant::remove_observer(PlantObserver& observer) {
 
 std::optional<Error> Plant::write(PointId point, Value raw, Origin origin, std::optional<Elements> part) {
   const auto& config = map_->points[point];
-  if (config.is_read_only() && (origin == Origin::mqtt || origin == Origin::web)) {
-    return Error{"the point is a device's input, which cannot be written"};
+  if (const auto traits = config.traits();
+      traits.access == SourceTraits::Access::read_only && is_request(origin)) {
+    return Error{std::string(traits.why_not_writable)};
   }
   if (auto error = refusal(config, raw, part)) return error;
   store(point, std::move(raw), origin, part);
@@ -150,7 +149,7 @@ std::optional<Error> Plant::press(PointId point, const ButtonConfig& button) {
   const auto& raw = points_[point].raw;
   const bool is_relative =
       button.mode == ButtonConfig::Mode::toggle || button.mode == ButtonConfig::Mode::count;
-  if (is_relative && map_->points[point].poll && (!raw || points_[point].stale)) {
+  if (is_relative && map_->points[point].traits().is_device && (!raw || points_[point].stale)) {
     return Error{"the device's present value is not known"};
   }
   const auto* held = raw ? std::get_if<Number>(&*raw) : nullptr;
@@ -189,9 +188,11 @@ bool Plant::end_pulses_that_leave(const Map& next) {
   const auto stays = [&](const PointConfig& before) {
     const auto panel = next.find_panel(map_->panels[before.panel].name);
     const auto point = panel ? next.find_point(*panel, before.name) : std::nullopt;
-    if (!point || next.points[*point].poll != before.poll || next.points[*point].type != before.type)
-      return false;
-    return !before.poll || next.devices[before.poll->device] == map_->devices[before.poll->device];
+    if (!point || next.points[*point].type != before.type) return false;
+    const auto* poll = before.poll();
+    if (poll == nullptr) return next.points[*point].poll() == nullptr;
+    return next.points[*point].source == before.source &&
+           next.devices[poll->device] == map_->devices[poll->device];
   };
   bool any = false;
   for (PointId point = 0; point < points_.size(); ++point) {
@@ -238,7 +239,7 @@ void Plant::replace_map(std::shared_ptr<const Map> map) {
     const auto& config = map_->points[*id];
     auto& state = points_[*id] = old_points[old];
     if (state.raw) state.raw = carried_over(before->points[old], state, config);
-    if (config.stale_after == Duration::zero() && !config.poll) state.stale = false;
+    if (!config.can_go_stale()) state.stale = false;
   }
   for (const auto& alarm : std::exchange(alarms_, {})) {
     const auto id = change.point_now[alarm.point];
@@ -288,12 +289,8 @@ void Plant::check_staleness(PointId point) {
 
 std::string Plant::clock_text(PointId point) const {
   const auto& config = map_->points[point];
-  const std::time_t seconds = std::chrono::system_clock::to_time_t(panel_time(config.panel));
-  std::tm local{};
-  localtime_r(&seconds, &local);
-  std::array<char, 256> text{};
-  const auto size = std::strftime(text.data(), text.size(), config.clock.c_str(), &local);
-  return decode_text(encode_text({text.data(), size}, config.encoding, config.length).bytes, config.encoding);
+  const auto text = format_time(panel_time(config.panel), std::get<ClockSource>(config.source).pattern);
+  return decode_text(encode_text(text, config.encoding, config.length).bytes, config.encoding);
 }
 
 TimePoint Plant::next_second() const {

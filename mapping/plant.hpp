@@ -14,8 +14,6 @@
 
 namespace panelgate {
 
-enum class Origin : std::uint8_t { initial, storage, modbus, mqtt, web, device, panel, gateway };
-
 struct PointState {
   std::optional<Value> raw;  ///< Empty until someone writes it.
   TimePoint written_at;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mapping/diagnostic.hpp"
+#include "mapping/source.hpp"
 #include "mapping/time.hpp"
 #include "mapping/value.hpp"
 #include "mapping/vocabulary.hpp"
@@ -34,29 +35,11 @@ struct Elements {
 
 /// TOPWAY's page numbers, then the coils.
 enum class RegisterPage : std::uint8_t { str, n32, bmp, g16, n16, flash, n64, coil };
-/// Byte order on the wire, where a is the most significant byte. TOPWAY's own is cdab.
-enum class Order : std::uint8_t { abcd, badc, cdab, dcba };
 
 struct ModbusAddress {
   RegisterPage page = RegisterPage::n16;
   std::uint16_t address = 0;
   bool operator==(const ModbusAddress&) const = default;
-};
-
-struct PollConfig {
-  enum class Table : std::uint8_t { holding, input, coil, discrete };
-  std::uint32_t device = 0;  ///< Index into Map::devices.
-  Table table = Table::holding;
-  std::uint16_t address = 0;
-  Order order = Order::abcd;  ///< Resolved from the poll, the point and the device.
-  std::optional<std::uint8_t> bit;
-  bool operator==(const PollConfig&) const = default;
-};
-
-struct Subscription {
-  std::string topic;
-  std::string json;  ///< Such as "main.temp" or "list[0].v"; empty takes the whole payload.
-  bool operator==(const Subscription&) const = default;
 };
 
 /// How a point's state is published. What is absent comes from the `mqtt` section.
@@ -84,7 +67,7 @@ struct WidgetConfig {
   Duration every{};                     ///< For curves; zero takes a sample at each write.
   std::string encoding;                 ///< Empty means the protocol's usual one.
   std::optional<std::uint16_t> length;  ///< Bytes in the panel's text field.
-  Source source;
+  KeyPositions where;
   bool operator==(const WidgetConfig&) const = default;
 };
 
@@ -94,7 +77,7 @@ struct ButtonConfig {
   Options options;
   Mode mode = Mode::latch;
   Duration pulse = std::chrono::milliseconds(500);
-  Source source;
+  KeyPositions where;
   bool operator==(const ButtonConfig&) const = default;
 };
 
@@ -113,18 +96,18 @@ struct PointConfig {
   std::string units;
   bool retain = false;
   Duration stale_after{};  ///< Zero means never.
-  std::string clock;       ///< A strftime pattern that the gateway keeps filling in.
 
   std::optional<ModbusAddress> modbus;
   Order order = Order::cdab;  ///< Resolved from the point and its panel.
   std::optional<std::uint8_t> bit;
-  std::optional<PollConfig> poll;
-  std::optional<Subscription> subscribe;
+  Source source;
+  /// The `subscribe` of a polled point. The device stays its source, and each message is a host's write.
+  std::optional<Subscription> write_topic;
   Publication publish;
 
   std::vector<WidgetConfig> widgets;
   std::vector<ButtonConfig> buttons;
-  Source source;
+  KeyPositions where;
   bool operator==(const PointConfig&) const = default;
 
   /// Registers that the point takes; on the coil page, coils.
@@ -135,8 +118,15 @@ struct PointConfig {
   /// Whether its value outlives the gateway.
   bool is_stored() const { return retain || is_in_flash(); }
   bool has_pulse_button() const;
-  /// It is polled from a table that Modbus cannot write.
-  bool is_read_only() const;
+
+  /// Among them, the one answer to whether the point can be written.
+  SourceTraits traits() const;
+  /// These are null where the point has none.
+  const PollConfig* poll() const { return std::get_if<PollConfig>(&source); }
+  const Subscription* subscription() const {
+    return write_topic ? &*write_topic : std::get_if<Subscription>(&source);
+  }
+  bool can_go_stale() const { return stale_after > Duration::zero() || traits().is_device; }
 };
 
 }  // namespace panelgate

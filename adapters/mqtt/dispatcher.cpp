@@ -23,13 +23,16 @@ std::string no_such_point(const Map& map, PanelId panel, std::string_view name) 
 
 /// A stored message may be of any age, so it presses no button and is not written to a device.
 bool acts_on_a_machine(const PointConfig& point) {
-  return !point.buttons.empty() || point.poll;
+  return !point.buttons.empty() || point.traits().is_device;
 }
 
 }  // namespace
 
 bool hears_alike(const PointConfig& left, const PointConfig& right) {
-  return left.subscribe == right.subscribe && left.type == right.type && left.scaling == right.scaling &&
+  const auto* one = left.subscription();
+  const auto* other = right.subscription();
+  if (one == nullptr || other == nullptr) return one == other;
+  return *one == *other && left.type == right.type && left.scaling == right.scaling &&
          left.count == right.count;
 }
 
@@ -112,7 +115,7 @@ void Dispatcher::set_backlight(PanelId panel, const Value& percent, const Messag
                            : Error{reply.error};
     if (error) refuse(*now, topic, error->message);
   };
-  plant_.run(panel, {.name = "backlight", .fields = {{"percent", std::get<Number>(percent)}}}, on_reply);
+  plant_.run(panel, {"backlight", {{"percent", std::get<Number>(percent)}}, Origin::mqtt}, on_reply);
 }
 
 void Dispatcher::command(PanelId panel, const Message& message) {
@@ -120,7 +123,7 @@ void Dispatcher::command(PanelId panel, const Message& message) {
   if (message.retain || message.payload.empty()) return;
   Payload payload(message.payload);
   const auto& request = payload.document();
-  auto command = request ? json::to_command(*request) : request.error();
+  auto command = request ? json::to_command(*request, Origin::mqtt) : request.error();
   auto answer = [handlers = std::weak_ptr(handlers_), topic = panel_topic(plant_.map(), panel, "reply"),
                  id = request ? json::id_of(*request) : std::nullopt](const Reply& reply) {
     if (const auto alive = handlers.lock())
@@ -136,7 +139,7 @@ void Dispatcher::command(PanelId panel, const Message& message) {
 
 void Dispatcher::feed(PointId point, Payload& payload, const Message& message) {
   const auto& config = plant_.map().points[point];
-  const auto& path = config.subscribe->json;
+  const auto& path = config.subscription()->json;
   // A source that erases its retained topic is not sending a value.
   if (message.payload.empty() && (config.type != Type::text || !path.empty())) return;
   auto value = payload.value_for(config, path);
@@ -150,7 +153,8 @@ void Dispatcher::feed(PointId point, Payload& payload, const Message& message) {
   const bool wanted = !message.retain || is_news(point, *value);
   last_heard_.insert_or_assign(point, Heard{.value = *value, .up_to_date = up_to_date});
   if (!wanted) return;
-  if (const auto error = plant_.write(point, std::move(*value), Origin::mqtt)) {
+  const auto origin = config.write_topic ? Origin::mqtt : Origin::subscription;
+  if (const auto error = plant_.write(point, std::move(*value), origin)) {
     refuse(config.panel, message.topic, fmt::format("{}: {}", config.name, error->message));
   }
 }

@@ -38,7 +38,7 @@ std::string device_id(const Map& map, PanelId panel) {
 /// A control is offered where an operator may change the point too, or where only MQTT can write it.
 bool is_control(const PointConfig& point) {
   if (std::ranges::any_of(point.widgets, &WidgetConfig::input)) return true;
-  return !point.modbus && !point.poll && !point.subscribe && point.clock.empty() && point.buttons.empty();
+  return !point.modbus && std::holds_alternative<NoSource>(point.source) && point.buttons.empty();
 }
 
 std::string_view platform_of(const PointConfig& point, bool control) {
@@ -100,7 +100,7 @@ json::Node state_entity(const Map& map, PointId id) {
   if (control) entity.add("command_topic", json::string(topic + "/set"));
   if (map.is_built_in(id)) entity.add("entity_category", json::string("config"));
   // A control that is unavailable could never be given the value that ends its staleness.
-  if (const auto stale = stale_topic(map, id); stale && (!control || point.poll))
+  if (const auto stale = stale_topic(map, id); stale && (!control || point.traits().is_device))
     add_availability(entity, map, point.panel, stale);
 
   if (point.type == Type::boolean) {

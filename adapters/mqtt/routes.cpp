@@ -16,8 +16,8 @@ Routes::Routes(const Map& map) {
     points_[point.panel].emplace(point.name, id);
     if (!point.publish.topic.empty())
       published_.emplace(point.publish.topic, point.publish.retain.value_or(config.retain));
-    if (!point.subscribe) continue;
-    const auto& filter = point.subscribe->topic;
+    if (point.subscription() == nullptr) continue;
+    const auto& filter = point.subscription()->topic;
     (has_wildcard(filter) ? wildcards_ : exact_)[filter].push_back(id);
     wanted.emplace(filter, config.qos);
   }

@@ -15,9 +15,7 @@ bool changes_what_is_heard(const MapChange& change, const Map& map) {
   for (PointId then = 0; then < change.point_now.size(); ++then) {
     const auto now = change.point_now[then];
     if (!now) return true;
-    const auto& before = change.before.points[then];
-    if ((before.subscribe || map.points[*now].subscribe) && !hears_alike(before, map.points[*now]))
-      return true;
+    if (!hears_alike(change.before.points[then], map.points[*now])) return true;
   }
   return false;
 }

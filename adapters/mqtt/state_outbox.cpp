@@ -25,11 +25,13 @@ std::vector<std::string> retained_topics(const Map& map, PointId point) {
 bool same_state_messages(const Map& before, PointId then, const Map& map, PointId now) {
   const auto& left = before.points[then];
   const auto& right = map.points[now];
+  const bool same_source =
+      left.source == right.source || (!left.traits().holds_the_value && !right.traits().holds_the_value);
   return before.mqtt->prefix == map.mqtt->prefix && before.mqtt->retain == map.mqtt->retain &&
          left.type == right.type && left.count == right.count && left.scaling == right.scaling &&
          left.labels == right.labels && left.publish == right.publish && left.initial == right.initial &&
-         left.min == right.min && left.max == right.max && left.length == right.length &&
-         left.clock == right.clock && left.stale_after == right.stale_after && left.poll == right.poll;
+         left.min == right.min && left.max == right.max && left.length == right.length && same_source &&
+         left.stale_after == right.stale_after;
 }
 
 }  // namespace

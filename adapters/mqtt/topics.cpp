@@ -80,7 +80,7 @@ std::string state_topic(const Map& map, PointId point) {
 
 std::optional<std::string> stale_topic(const Map& map, PointId point) {
   const auto& config = map.points[point];
-  if (config.stale_after == Duration::zero() && !config.poll) return std::nullopt;
+  if (!config.can_go_stale()) return std::nullopt;
   return state_topic(map, point) + "/stale";
 }
 

@@ -36,10 +36,10 @@ std::string modbus_address(const PointConfig& point) {
 }
 
 std::string source_of(const Map& map, const PointConfig& point) {
-  if (!point.poll) return point.subscribe ? point.subscribe->topic : "";
-  std::string text = map.devices[point.poll->device].name + ' ';
-  append_address(text, poll_table_words.at(static_cast<std::size_t>(point.poll->table)), point.poll->address,
-                 point.poll->bit);
+  const auto* poll = point.poll();
+  if (poll == nullptr) return point.subscription() != nullptr ? point.subscription()->topic : "";
+  std::string text = map.devices[poll->device].name + ' ';
+  append_address(text, poll_table_words.at(static_cast<std::size_t>(poll->table)), poll->address, poll->bit);
   return text;
 }
 

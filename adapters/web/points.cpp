@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "mapping/conversion.hpp"
@@ -16,9 +15,6 @@ constexpr std::size_t usual_window = 100;
 constexpr std::size_t max_search_size = 100;
 constexpr std::size_t row_text_bytes = 256;
 constexpr std::size_t row_elements = 16;
-/// In the order of Origin.
-constexpr std::array<std::string_view, 8> origin_words{"initial", "storage", "modbus", "mqtt",
-                                                       "web",     "device",  "panel",  "gateway"};
 
 json::Node text_or_null(std::string_view text) {
   return text.empty() ? json::Node() : json::string(text);
@@ -111,7 +107,7 @@ json::Node Points::describe(PointId point, Detail detail) const {
     node.add("value", scaled_json(config, raw))
         .add("text", json::string(print_value(config, raw)))
         .add("age", json::number(static_cast<double>(age_ms) / 1000))
-        .add("writer", json::string(origin_words.at(static_cast<std::size_t>(state.origin))))
+        .add("writer", json::string(name_of(state.origin)))
         .add("shown", has_widget ? json::boolean(sources_.is_shown(point)) : json::Node());
     if (cut) node.add("cut", json::boolean(true));
   }

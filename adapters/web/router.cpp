@@ -48,7 +48,7 @@ Status status_for(Reply::Outcome outcome) {
 }
 
 Answer start_command(Plant& plant, PanelId panel, const json::Node& body, const Respond& respond) {
-  auto command = json::to_command(body);
+  auto command = json::to_command(body, Origin::web);
   if (!command) return failure(Status::bad_request, command.error().message);
   plant.run(panel, std::move(*command), [respond, id = json::id_of(body)](const Reply& reply) {
     respond(json_response(json::from_reply(reply, id), status_for(reply.outcome)));

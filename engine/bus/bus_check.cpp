@@ -108,9 +108,9 @@ std::optional<std::string> why_not_together(const panels::Traits& one, const pan
 
 Position position_of_identity(const PanelConfig& panel) {
   for (const auto* key : {"address", "header"}) {
-    if (panel.source.has(key)) return panel.source.of(key);
+    if (panel.where.has(key)) return panel.where.of(key);
   }
-  return panel.source.of("bus");
+  return panel.where.of("bus");
 }
 
 }  // namespace
@@ -133,10 +133,10 @@ BusCheck check_buses(const Map& map) {
       if (!why) continue;
       const bool same_identity = why->starts_with("both answer");
       check.diagnostics.push_back(
-          {same_identity ? position_of_identity(panel) : panel.source.of("bus"),
+          {same_identity ? position_of_identity(panel) : panel.where.of("bus"),
            fmt::format("panel {} cannot share bus {} with panel {} (line {}): {}", panel.name,
                        map.buses[panel.bus].name, map.panels[earlier].name,
-                       map.panels[earlier].source.position.line, *why)});
+                       map.panels[earlier].where.position.line, *why)});
       break;
     }
     members[panel.bus].push_back(id);
@@ -148,7 +148,7 @@ BusCheck check_buses(const Map& map) {
   for (std::size_t bus = 0; bus < map.buses.size(); ++bus) {
     if (check.loads[bus].polling < polling_that_fills_a_bus) continue;
     check.diagnostics.push_back(
-        {map.buses[bus].source.position,
+        {map.buses[bus].where.position,
          fmt::format("polling alone would take {:.0f}% of bus {}, so inputs will be read less often than "
                      "`poll` says; "
                      "raise `poll` or the baud rate, or give inputs neighbouring addresses",

@@ -162,7 +162,7 @@ void Buttons::press(const PlannedButton& button, const Fields& details) {
       {.panel = point.panel,
        .type = "write_failed",
        .point = button.point,
-       .details = {{"device", plant.map().devices[point.poll->device].name}, {"error", error->message}}});
+       .details = {{"device", plant.map().devices[point.poll()->device].name}, {"error", error->message}}});
 }
 
 void Buttons::lose_track() {

@@ -1,7 +1,6 @@
 #include "engine/sync/command_router.hpp"
 
 #include <algorithm>
-#include <array>
 #include <ctime>
 
 #include "adapters/panels/protocols.hpp"
@@ -18,12 +17,17 @@ Number number_field_of(const Fields& fields, std::string_view name) {
   return std::get<Number>(*find_field(fields, name));
 }
 
-std::string local_time_text(WallTime time) {
-  const std::time_t seconds = std::chrono::system_clock::to_time_t(time);
-  std::tm local{};
-  localtime_r(&seconds, &local);
-  std::array<char, 40> text{};
-  return {text.data(), std::strftime(text.data(), text.size(), local_time_pattern, &local)};
+/// Returns how many numbers were too high.
+unsigned saturate(const CommandSpec& spec, Fields& fields) {
+  unsigned lowered = 0;
+  for (auto& [name, field] : fields) {
+    const auto described = std::ranges::find(spec.fields, name, &FieldSpec::name);
+    auto* number = std::get_if<Number>(&field);
+    if (described == spec.fields.end() || number == nullptr || *number <= described->max) continue;
+    *number = described->max;
+    ++lowered;
+  }
+  return lowered;
 }
 
 bool may_have_run(const Reply& reply) {
@@ -84,37 +88,30 @@ Result<Fields> CommandRouter::checked_fields(const CommandSpec& spec, Fields fie
 void CommandRouter::submit(Command command, ReplyHandler on_reply) {
   const auto* own = find_own(command.name);
   const auto emulated = find_emulated(command);
-  if (own == nullptr && !emulated) {
-    // A TOPWAY panel has a clock even where this one has none: its registers and `clock` points show it.
-    if (command.from_plc && command.name == "set_clock") set_clock_offset(command.fields);
-    return on_reply(unknown(command.name));
-  }
-  if (command.from_plc && command.name == "beep") {
-    // TOPWAY's buzzer takes eleven minutes. An alarm that is cut short is better than none.
-    command.fields = {{"ms", std::min(number_field_of(command.fields, "ms"), Number(own->fields[0].max))}};
-  }
+  if (own == nullptr && !emulated) return on_reply(unknown(command.name));
+  if (command.saturating)
+    context_.counters.saturated += saturate(emulated ? *emulated : *own, command.fields);
   auto fields = checked_fields(emulated ? *emulated : *own, std::move(command.fields));
   if (!fields) return on_reply({Reply::Outcome::bad_field, fields.error().message});
   command.fields = std::move(*fields);
-  if (own != nullptr && own->maintenance && !command.from_plc && !context_.config().maintenance) {
+  if (own != nullptr && own->maintenance && !command.authorized && !context_.config().maintenance) {
     return on_reply({Reply::Outcome::not_allowed,
                      fmt::format("{} needs `maintenance: true` on this panel", command.name)});
   }
   const bool online = context_.plant.panel(context_.panel).online;
-  if (!online && !command.from_plc) return on_reply(offline_reply());
+  if (!online && !command.lasting) return on_reply(offline_reply());
 
   const bool is_painted = command.name == "page" || command.name == "backlight";
-  if (is_painted && !command.from_plc && !queue_.empty()) {
+  if (is_painted && !command.lasting && !queue_.empty()) {
     return queue_.push([this, command] { return run_locally(command).value_or(Reply{}); },
                        std::move(on_reply));
   }
   if (const auto reply = run_locally(command)) return on_reply(online ? *reply : offline_reply());
-  // A PLC's registers say that it is in force, whatever becomes of the command.
-  if (own != nullptr && command.from_plc) remember(*own, command.fields);
+  if (own != nullptr && command.lasting) remember(*own, command.fields);
   if (!online) return on_reply(offline_reply());
   if (command.name == "self_test") return queue_.push([this] { return self_test(); }, std::move(on_reply));
   enqueue(*own, command.fields, [this, own, command, on_reply = std::move(on_reply)](const Reply& reply) {
-    if (may_have_run(reply) && !command.from_plc) remember(*own, command.fields);
+    if (may_have_run(reply) && !command.lasting) remember(*own, command.fields);
     on_reply(reply);
   });
 }
@@ -131,7 +128,9 @@ std::optional<Reply> CommandRouter::run_locally(const Command& command) {
     const auto* own = find_own(command.name);
     // Whatever the panel's own saver cannot time is left to ours, and the other of the two is off.
     const bool ours = own == nullptr || !check_fields(*own, command.fields);
-    if (ours && own != nullptr) submit({command.name, {{"seconds", Number(0)}}, true}, [](const Reply&) {});
+    if (ours && own != nullptr)
+      submit({.name = command.name, .fields = {{"seconds", Number(0)}}, .lasting = true},
+             [](const Reply&) {});
     const auto seconds = ours ? number_field_of(command.fields, "seconds").to_int64().value_or(0) : 0;
     saver_.set(std::chrono::seconds(seconds), number_field_of(command.fields, "percent"), context_.now());
     return ours ? std::optional(Reply{}) : std::nullopt;
@@ -140,7 +139,7 @@ std::optional<Reply> CommandRouter::run_locally(const Command& command) {
   if (!page && command.name != "backlight") return std::nullopt;
   const auto point = page ? context_.config().page_point() : context_.config().backlight_point();
   const auto value = number_field_of(command.fields, page ? "page" : "percent");
-  if (auto error = context_.plant.write(point, value, command.from_plc ? Origin::modbus : Origin::mqtt)) {
+  if (auto error = context_.plant.write(point, value, command.origin)) {
     return Reply{Reply::Outcome::bad_field, error->message};
   }
   hooks_.insist(point);
@@ -170,7 +169,7 @@ void CommandRouter::enqueue(const CommandSpec& spec, Fields fields, ReplyHandler
 Step::Next CommandRouter::start(const CommandSpec& spec, Fields fields) {
   if (spec.name == "set_clock") {
     std::erase_if(fields, [](const auto& field) { return field.first == "time"; });
-    fields.emplace_back("time", local_time_text(context_.plant.panel_time(context_.panel)));
+    fields.emplace_back("time", format_time(context_.plant.panel_time(context_.panel), local_time_pattern));
   }
   return context_.protocol.start(spec, fields);
 }

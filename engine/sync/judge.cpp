@@ -288,7 +288,7 @@ void Judge::enter(SlotId id, const Sighting& sighting, std::optional<Bytes> befo
       slot.widget != nullptr ? entered_value(point, *slot.widget, *shown) : Result<Value>(*shown);
   const bool by_operator = sighting.kind != Sighting::Kind::found;
   // What a panel starts with must not pass for a polled device's value.
-  if (!by_operator && point.poll) return;
+  if (!by_operator && point.traits().holds_the_value) return;
   auto details = sighting.details;
   std::erase_if(details, [](const auto& field) { return field.first == "value"; });
   if (!raw) {

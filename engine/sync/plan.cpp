@@ -17,7 +17,7 @@ class Planner {
     for (const auto& [number, name] : map_.points[panel_.page_point()].labels) {
       if (plan_.slots.back().placement.layout.encode(number).saturated == 0) continue;
       refuse(
-          panel_.source.of("pages"),
+          panel_.where.of("pages"),
           fmt::format("the page {} is number {}, which is too high for this panel", name, to_string(number)));
     }
     if (auto backlight = protocol_.backlight()) {
@@ -27,18 +27,18 @@ class Planner {
   }
 
   void add_widget(PointId point, const WidgetConfig& widget) {
-    if (widget.input && refuse_on_broadcast(widget.source.of("input"))) return;
+    if (widget.input && refuse_on_broadcast(widget.where.of("input"))) return;
     if (widget.property == "page" || widget.property == "backlight" || widget.property == "beep") {
       plan_.property_widgets.push_back({point, &widget});
       return;
     }
     auto placement = protocol_.place(map_.points[point], widget);
-    if (!placement) return refuse(widget.source.of(placement.error().key), placement.error().message);
+    if (!placement) return refuse(widget.where.of(placement.error().key), placement.error().message);
     const bool curve = placement->kind == Placement::Kind::samples;
     const bool reported = placement->kind == Placement::Kind::report;
     if (widget.input && (curve || !placement->layout.decode || !(reported || placement->readable))) {
-      return refuse(widget.source.of("input"), fmt::format("{} cannot be read back, so it cannot be an input",
-                                                           protocol_.describe(placement->location)));
+      return refuse(widget.where.of("input"), fmt::format("{} cannot be read back, so it cannot be an input",
+                                                          protocol_.describe(placement->location)));
     }
     const auto role = curve                      ? Slot::Role::curve
                       : widget.input || reported ? Slot::Role::input
@@ -47,9 +47,9 @@ class Planner {
   }
 
   void add_button(PointId point, const ButtonConfig& button) {
-    if (refuse_on_broadcast(button.source.position)) return;
+    if (refuse_on_broadcast(button.where.position)) return;
     auto placed = protocol_.place(button);
-    if (!placed) return refuse(button.source.of(placed.error().key), placed.error().message);
+    if (!placed) return refuse(button.where.of(placed.error().key), placed.error().message);
     const PlannedButton planned{point, &button, placed->code};
     if (placed->kind == ButtonPlacement::Kind::reported) {
       plan_.reported_buttons.emplace_back(placed->location, planned);
@@ -88,11 +88,11 @@ class Planner {
 
  private:
   void add_marker(const MarkerConfig& marker) {
-    const WidgetConfig widget{.options = marker.options, .property = "value", .source = marker.source};
+    const WidgetConfig widget{.options = marker.options, .property = "value", .where = marker.where};
     auto placement = protocol_.place(PointConfig{.name = "marker"}, widget);
-    if (!placement) return refuse(marker.source.of(placement.error().key), placement.error().message);
+    if (!placement) return refuse(marker.where.of(placement.error().key), placement.error().message);
     if (placement->kind != Placement::Kind::state || !placement->readable || !placement->blank_at_boot) {
-      return refuse(marker.source.position, "a marker needs a variable that can be written and read back");
+      return refuse(marker.where.position, "a marker needs a variable that can be written and read back");
     }
     plan_.slots.push_back({Slot::Role::marker, std::move(*placement), panel_.page_point()});
   }
@@ -111,11 +111,11 @@ class Planner {
   Position position_of(const Slot& slot) const {
     const auto placing_key = [](const auto& config) {
       const auto& settings = config.options.settings;
-      return config.source.of(settings.empty() ? "" : settings.front().first);
+      return config.where.of(settings.empty() ? "" : settings.front().first);
     };
     if (slot.widget != nullptr) return placing_key(*slot.widget);
     if (slot.is_button()) return placing_key(*slot.buttons.front().config);
-    return slot.role == Slot::Role::marker ? placing_key(*panel_.marker) : panel_.source.position;
+    return slot.role == Slot::Role::marker ? placing_key(*panel_.marker) : panel_.where.position;
   }
 
   std::string owner_of(const Slot& slot) const {

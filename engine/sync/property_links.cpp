@@ -65,14 +65,8 @@ void PropertyLinks::drive(Link& link) {
     if (*shown <= 0) return;
     // A number is the length in milliseconds; a mere 1 gets the usual length.
     const Fields length = *shown > 1 ? Fields{{"ms", fit(*shown, Type::u16).number}} : Fields{};
-    return context_.plant.run(
-        context_.panel, {"beep", length}, [&context = context_, length](const Reply& reply) {
-          if (reply.outcome != Reply::Outcome::bad_field || length.empty()) return;
-          // A PLC's beep is cut to the longest that the panel has.
-          ++context.counters.saturated;
-          context.plant.run(context.panel, {.name = "beep", .fields = length, .from_plc = true},
-                            [](const Reply&) {});
-        });
+    return context_.plant.run(context_.panel, {.name = "beep", .fields = length, .saturating = true},
+                              [](const Reply&) {});
   }
   auto value = fit(*shown, Type::u16);
   if (link.target == context_.config().backlight_point()) {

@@ -31,11 +31,11 @@ void find_shared_units(const Map& map, Findings& findings) {
   const bool has_modbus = !map.modbus_tcp.empty() || !map.modbus_rtu.empty();
   std::map<std::uint8_t, Claim> units;
   for (const auto& panel : map.panels) {
-    const Claim claim{"panel " + panel.name, panel.source.of("unit")};
+    const Claim claim{"panel " + panel.name, panel.where.of("unit")};
     if (panel.unit) {
       const auto [first, is_new] = units.emplace(*panel.unit, claim);
       if (!is_new) report_clash(findings, first->second, claim, fmt::format("unit {}", *panel.unit));
-    } else if (has_modbus && !panel.source.has("unit") &&
+    } else if (has_modbus && !panel.where.has("unit") &&
                std::any_of(map.points.begin() + panel.first_point, map.points.begin() + panel.end_point,
                            [](const PointConfig& point) { return point.modbus.has_value(); })) {
       findings.error(claim.position,
@@ -53,12 +53,12 @@ std::string span_of(const PointConfig& point) {
 }
 
 void report_overlap(Findings& findings, const PointConfig& one, const PointConfig& other) {
-  const bool in_order = std::pair(one.source.position, &one) < std::pair(other.source.position, &other);
+  const bool in_order = std::pair(one.where.position, &one) < std::pair(other.where.position, &other);
   const PointConfig& earlier = in_order ? one : other;
   const PointConfig& later = in_order ? other : one;
   // An address that came through a merge is written above the point, where others share it.
   const auto place = [](const PointConfig& point) {
-    return std::max(point.source.position, point.source.of("modbus"));
+    return std::max(point.where.position, point.where.of("modbus"));
   };
   findings.error(place(later), fmt::format("{} at {} overlaps {} (line {}) at {}", later.name, span_of(later),
                                            earlier.name, place(earlier).line, span_of(earlier)));
@@ -72,7 +72,7 @@ void warn_of_plc_numbers(Findings& findings, std::span<const PointConfig* const>
   const int address = (*lowest)->modbus->address;
   if (address <= 30'000 || address > 31'000) return;
   findings.warn(
-      (*lowest)->source.of("modbus"),
+      (*lowest)->where.of("modbus"),
       fmt::format("{} looks like a PLC-style register number; addresses count from 0, so that would be {}",
                   address, address - 30'001));
 }
@@ -119,10 +119,10 @@ void find_shared_ports(const Map& map, Findings& findings) {
     report_clash(findings, first->second.claim, user.claim, "the port " + quote(user.serial->device, 200),
                  both_devices ? "; devices can share a port only with the same path and settings" : "");
   };
-  for (const auto& rtu : map.modbus_rtu) use({{"`modbus.rtu`", rtu.source.of("device")}, &rtu.serial, false});
-  for (const auto& bus : map.buses) use({{"bus " + bus.name, bus.source.of("device")}, &bus.serial, false});
+  for (const auto& rtu : map.modbus_rtu) use({{"`modbus.rtu`", rtu.where.of("device")}, &rtu.serial, false});
+  for (const auto& bus : map.buses) use({{"bus " + bus.name, bus.where.of("device")}, &bus.serial, false});
   for (const auto& device : map.devices) {
-    if (device.rtu) use({{"device " + device.name, device.source.of("device")}, &*device.rtu, true});
+    if (device.rtu) use({{"device " + device.name, device.where.of("device")}, &*device.rtu, true});
   }
 }
 
@@ -130,7 +130,7 @@ void find_shared_addresses(const Map& map, Findings& findings) {
   std::map<std::pair<std::string, std::uint8_t>, Claim> units;
   for (const auto& device : map.devices) {
     if (!device.rtu || device.rtu->device.empty()) continue;
-    const Claim claim{"device " + device.name, device.source.of("unit")};
+    const Claim claim{"device " + device.name, device.where.of("unit")};
     const auto [first, is_new] = units.emplace(std::pair(device.rtu->device, device.unit), claim);
     if (!is_new)
       report_clash(findings, first->second, claim, fmt::format("unit {}", device.unit), " on the same port");
@@ -139,7 +139,7 @@ void find_shared_addresses(const Map& map, Findings& findings) {
   std::map<std::string, Claim> servers;
   for (const auto& bus : map.buses) {
     if (!bus.tcp) continue;
-    const Claim claim{"bus " + bus.name, bus.source.of("tcp")};
+    const Claim claim{"bus " + bus.name, bus.where.of("tcp")};
     const auto [first, is_new] = servers.emplace(to_string(*bus.tcp), claim);
     if (!is_new) report_clash(findings, first->second, claim, "the serial server " + first->first);
   }
@@ -163,8 +163,8 @@ void find_shared_listeners(const Map& map, Findings& findings) {
     }
     users.emplace_back(listen.host, claim);
   };
-  for (const auto& tcp : map.modbus_tcp) use(tcp.listen, {"`modbus.tcp`", tcp.source.of("listen")});
-  if (map.web) use(map.web->listen, {"`web`", map.web->source.of("listen")});
+  for (const auto& tcp : map.modbus_tcp) use(tcp.listen, {"`modbus.tcp`", tcp.where.of("listen")});
+  if (map.web) use(map.web->listen, {"`web`", map.web->where.of("listen")});
 }
 
 bool is_gateways_topic(const Map& map, std::string_view topic) {
@@ -187,26 +187,27 @@ bool is_state_topic(const Map& map, std::string_view topic) {
 void find_shared_topics(const Map& map, Findings& findings) {
   std::map<std::string_view, PointId> topics;
   const auto claim_of = [&](PointId id) {
-    return Claim{map.path_of(id), map.points[id].source.of("publish")};
+    return Claim{map.path_of(id), map.points[id].where.of("publish")};
   };
   for (PointId id = 0; id < map.points.size() && !findings.full(); ++id) {
     const auto& point = map.points[id];
+    const auto* subscription = point.subscription();
     if (!map.mqtt) {
-      const auto* key = point.subscribe ? "subscribe" : "publish";
-      if (!point.source.has(key)) continue;
-      return findings.warn(point.source.of(key),
+      const auto* key = subscription != nullptr ? "subscribe" : "publish";
+      if (!point.where.has(key)) continue;
+      return findings.warn(point.where.of(key),
                            fmt::format("`{}` does nothing without an `mqtt` section", key));
     }
-    if (point.subscribe && is_state_topic(map, point.subscribe->topic)) {
+    if (subscription != nullptr && is_state_topic(map, subscription->topic)) {
       findings.warn(
-          point.source.of("subscribe"),
+          point.where.of("subscribe"),
           "the gateway never takes its own topics for input; to show a point on a second panel, give "
           "it a widget with `panel`");
     }
     const auto& topic = point.publish.topic;
     if (topic.empty()) continue;
     if (is_gateways_topic(map, topic)) {
-      findings.error(point.source.of("publish"),
+      findings.error(point.where.of("publish"),
                      fmt::format("{} is among the gateway's own topics; publish outside them", quote(topic)));
     } else if (const auto [first, is_new] = topics.emplace(topic, id); !is_new) {
       report_clash(findings, claim_of(first->second), claim_of(id), "the topic " + quote(topic));

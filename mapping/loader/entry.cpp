@@ -191,11 +191,11 @@ Position Entry::position_of(std::string_view key) const {
   return reader_.position(field != nullptr ? field->item : item_);
 }
 
-Source Entry::source() const {
-  Source source{.position = reader_.position(item_)};
-  source.keys.reserve(fields_.size());
-  for (const Field& field : fields_) source.keys.emplace_back(field.name, reader_.position(field.item));
-  return source;
+KeyPositions Entry::where() const {
+  KeyPositions where{.position = reader_.position(item_)};
+  where.keys.reserve(fields_.size());
+  for (const Field& field : fields_) where.keys.emplace_back(field.name, reader_.position(field.item));
+  return where;
 }
 
 void Entry::error(std::string_view key, std::string message) const {

@@ -39,7 +39,7 @@ class Entry {
     if (auto value = converted<T>(key)) target = std::move(value);
   }
 
-  Source source() const;
+  KeyPositions where() const;
   /// The protocol's own keys.
   const Options& options() const { return options_; }
   bool options_ok() const { return options_ok_; }

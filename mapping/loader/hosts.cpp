@@ -35,7 +35,7 @@ std::vector<Item> elements_of(Reader& reader, const Entry& entry, std::string_vi
 
 ModbusTcpConfig read_listener(Reader& reader, Item item) {
   const Entry entry(reader, item, sections::modbus_tcp);
-  ModbusTcpConfig tcp{.source = entry.source()};
+  ModbusTcpConfig tcp{.where = entry.where()};
   entry.take("listen", tcp.listen);
   entry.take("max_clients", tcp.max_clients);
   entry.take("read_only", tcp.read_only);
@@ -102,7 +102,7 @@ void read_modbus(Reader& reader, Item item, Map& map) {
   }
   for (const Item element : elements_of(reader, modbus, "rtu")) {
     const Entry entry(reader, element, sections::modbus_rtu);
-    ModbusRtuConfig rtu{.serial = read_serial(reader, entry), .source = entry.source()};
+    ModbusRtuConfig rtu{.serial = read_serial(reader, entry), .where = entry.where()};
     rtu.serial.echo_is_stated = entry.has("echo");
     entry.take("read_only", rtu.read_only);
     map.modbus_rtu.push_back(std::move(rtu));
@@ -111,7 +111,7 @@ void read_modbus(Reader& reader, Item item, Map& map) {
 
 MqttConfig read_mqtt(Reader& reader, Item item) {
   const Entry entry(reader, item, sections::mqtt);
-  MqttConfig mqtt{.source = entry.source()};
+  MqttConfig mqtt{.where = entry.where()};
   if (const auto* url = entry.get<BrokerUrl>("url")) {
     mqtt.broker = url->endpoint;
     mqtt.tls = url->tls;
@@ -144,7 +144,7 @@ MqttConfig read_mqtt(Reader& reader, Item item) {
 
 WebConfig read_web(Reader& reader, Item item) {
   const Entry entry(reader, item, sections::web);
-  WebConfig web{.source = entry.source()};
+  WebConfig web{.where = entry.where()};
   entry.take("listen", web.listen);
   web.token = read_secret(entry, "token", "token_file").value_or("");
   for (const Item element : elements_of(reader, entry, "hosts")) {
@@ -160,7 +160,7 @@ std::vector<Order> read_devices(Reader& reader, Item item, Map& map) {
   std::vector<Order> orders;
   for (const Item named : reader.named(item, "device", limits::entries)) {
     const Entry entry(reader, named, sections::device);
-    DeviceConfig device{.name = std::string(reader.tree.text(named.key)), .source = entry.source()};
+    DeviceConfig device{.name = std::string(reader.tree.text(named.key)), .where = entry.where()};
     require_one_link(entry, sections::device, "rtu");
     entry.take("tcp", device.tcp);
     entry.take("unit", device.unit);
@@ -172,7 +172,7 @@ std::vector<Order> read_devices(Reader& reader, Item item, Map& map) {
     if (const auto* rtu = entry.get<Item>("rtu")) {
       const Entry port(reader, *rtu, sections::device_rtu);
       device.rtu = read_serial(reader, port);
-      device.source.keys.emplace_back("device", port.source().of("device"));
+      device.where.keys.emplace_back("device", port.where().of("device"));
       if (device.unit == 0 || device.unit > 247) entry.refuse("unit", {"is out of range: RTU has 1 to 247"});
     } else if (device.unit > 247 && device.unit != 255) {
       entry.refuse("unit", {"is reserved: TCP has 0 to 247, and 255"});
@@ -187,7 +187,7 @@ void read_buses(Reader& reader, Item item, Map& map) {
     const Entry entry(reader, named, sections::bus);
     BusConfig bus{.name = std::string(reader.tree.text(named.key)),
                   .serial = read_serial(reader, entry),
-                  .source = entry.source()};
+                  .where = entry.where()};
     require_one_link(entry, sections::bus, "device");
     entry.refuse_both("tcp", "rs485");
     entry.take("tcp", bus.tcp);

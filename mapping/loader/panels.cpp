@@ -89,7 +89,7 @@ PanelOutline read_panel(Reader& reader, Item item, const Outline& outline, Map& 
   config.name = reader.tree.text(item.key);
   config.protocol = panel.vocabulary != nullptr ? panel.vocabulary->protocol : "";
   config.options = entry.options();
-  config.source = entry.source();
+  config.where = entry.where();
   entry.take("unit", config.unit);
   entry.take("refresh", config.refresh);
   if (panel.vocabulary != nullptr) config.poll = panel.vocabulary->usual_poll;
@@ -104,13 +104,13 @@ PanelOutline read_panel(Reader& reader, Item item, const Outline& outline, Map& 
   } else {
     // On a bus of its own its widgets are still checked, and it clashes with no neighbour by mistake.
     config.bus = static_cast<std::uint32_t>(map.buses.size());
-    map.buses.push_back({.source = {config.source.position}});
+    map.buses.push_back({.where = {config.where.position}});
   }
   if (const auto* pages = entry.get<Item>("pages")) read_pages(reader, *pages, panel);
   if (const auto* topway = entry.get<Item>("topway")) read_topway(reader, *topway, panel);
   if (const auto* spare = entry.get<Item>("marker")) {
     const Entry marker(reader, *spare, sections::marker, panel.vocabulary);
-    if (marker.ok()) config.marker = {marker.options(), marker.source()};
+    if (marker.ok()) config.marker = {marker.options(), marker.where()};
   }
   if (const auto* points = entry.get<Item>("points")) panel.points = reader.tree.items(points->value);
   return panel;
@@ -134,7 +134,7 @@ std::optional<std::size_t> count_points(Reader& reader, const Outline& outline) 
     for (const Item point : panel.points) widgets += widgets_in(reader.tree, point);
     if (points <= limits::points && widgets <= limits::widgets) continue;
     reader.findings.error(
-        panel.config.source.position,
+        panel.config.where.position,
         fmt::format("with this panel the map passes the limit of {} points, or of {} widgets "
                     "and buttons",
                     limits::points, limits::widgets));
@@ -146,7 +146,7 @@ std::optional<std::size_t> count_points(Reader& reader, const Outline& outline) 
 void fill_in_bauds(const Outline& outline, Map& map) {
   for (auto panel = outline.panels.rbegin(); panel != outline.panels.rend(); ++panel) {
     auto& bus = map.buses[panel->config.bus];
-    if (panel->vocabulary != nullptr && !bus.source.has("baud"))
+    if (panel->vocabulary != nullptr && !bus.where.has("baud"))
       bus.serial.baud = panel->vocabulary->usual_baud;
   }
 }

@@ -80,7 +80,7 @@ void read_poll(Reader& reader, const Entry& owner, const Outline& outline, bool 
   // With no register of its own, the point's `bit` can only mean the device's.
   const Entry& with_bit = entry.has("bit") || owner.has("modbus") ? entry : owner;
   if (takes_bit(with_bit, point, is_bit)) with_bit.take("bit", poll.bit);
-  point.poll = poll;
+  point.source = poll;
 }
 
 Subscription read_subscription(Reader& reader, Item item) {
@@ -123,7 +123,13 @@ void read_point_links(Reader& reader, const Entry& entry, const Outline& outline
   if (entry.has("bit") && !entry.has("modbus") && !entry.has("poll")) {
     entry.error("bit", "`bit` picks from a register, so the point needs `modbus` or `poll`");
   }
-  if (const auto* item = entry.get<Item>("subscribe")) point.subscribe = read_subscription(reader, *item);
+  if (const auto* item = entry.get<Item>("subscribe")) {
+    if (point.poll() != nullptr) {
+      point.write_topic = read_subscription(reader, *item);
+    } else {
+      point.source = read_subscription(reader, *item);
+    }
+  }
   if (const auto* item = entry.get<Item>("publish")) read_publication(reader, *item, point);
   for (const auto* source : {"poll", "subscribe"}) entry.refuse_both("clock", source);
 }

@@ -42,8 +42,9 @@ void read_shape(const Entry& entry, PointConfig& point) {
     point.length = usual_text_length;
     entry.take("length", point.length);
     entry.take("encoding", point.encoding);
-    entry.take("clock", point.clock);
-    if (entry.has("clock") && point.clock.find('%') == std::string::npos) {
+    const auto* pattern = entry.get<std::string>("clock");
+    if (pattern != nullptr) point.source = ClockSource{*pattern};
+    if (pattern != nullptr && pattern->find('%') == std::string::npos) {
       entry.refuse("clock", {"has no strftime field; write it like \"%H:%M\""});
     }
     refuse_keys(entry, {"count", "scale", "offset", "min", "max", "labels"},
@@ -69,8 +70,8 @@ void read_limits(const Entry& entry, PointConfig& point) {
     return fmt::format("this {} holds {} to {}", name_of(point.type), to_string(from), to_string(to));
   };
   if (point.min && point.max && *point.min > *point.max) {
-    const auto source = entry.source();
-    entry.error(source.of("min") < source.of("max") ? "max" : "min",
+    const auto where = entry.where();
+    entry.error(where.of("min") < where.of("max") ? "max" : "min",
                 fmt::format("`min` ({}) is above `max` ({})", to_string(*point.min), to_string(*point.max)));
   } else if (point.min && *point.min > high) {
     entry.refuse("min", {"leaves no value: " + range()});
@@ -142,7 +143,7 @@ void check_buttons_fit(Reader& reader, const PointConfig& point) {
     auto error = refusal(point, Number(1));
     if (!error && button.mode != ButtonConfig::Mode::latch) error = refusal(point, Number(0));
     if (error) {
-      reader.findings.error(button.source.position,
+      reader.findings.error(button.where.position,
                             "the point's limits refuse what this button writes: " + error->message);
     }
   }
@@ -153,7 +154,7 @@ bool is_retained_by_default(const PointConfig& point) {
   const auto is_entry = [](const WidgetConfig& widget) {
     return widget.input && widget.property != "page" && widget.property != "backlight";
   };
-  return !point.poll && point.clock.empty() && std::ranges::any_of(point.widgets, is_entry);
+  return !point.traits().holds_the_value && std::ranges::any_of(point.widgets, is_entry);
 }
 
 }  // namespace
@@ -186,7 +187,7 @@ PointConfig read_point(Reader& reader, Item item, const Outline& outline, PanelI
   PointConfig point{.name = std::string(reader.tree.text(item.key)), .panel = panel};
   check_point_name(reader, item, point.name);
   const Entry entry(reader, item, sections::point);
-  point.source = entry.source();
+  point.where = entry.where();
   entry.take("type", point.type);
   entry.take("units", point.units);
   entry.take("stale_after", point.stale_after);

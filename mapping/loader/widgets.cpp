@@ -26,7 +26,7 @@ class WidgetReader {
                         .options = entry.options(),
                         .type = point_.type,
                         .scaling = point_.scaling,
-                        .source = entry.source()};
+                        .where = entry.where()};
     entry.take("type", widget.type);
     read_scaling(entry, widget.scaling);
     entry.take("input", widget.input);
@@ -47,7 +47,7 @@ class WidgetReader {
     const auto panel = panel_of(item);
     const Entry entry(reader_, item, sections::button, vocabulary_of(panel));
     if (!panel || !shaped_) return;
-    ButtonConfig button{.panel = *panel, .options = entry.options(), .source = entry.source()};
+    ButtonConfig button{.panel = *panel, .options = entry.options(), .where = entry.where()};
     entry.take("mode", button.mode);
     entry.take("pulse", button.pulse);
     if (entry.has("pulse") && !entry.failed("mode") && button.mode != ButtonConfig::Mode::pulse) {
@@ -157,13 +157,10 @@ class WidgetReader {
   }
 
   void check_writable(const Entry& entry, std::string_view key) const {
-    if (!point_.clock.empty()) entry.error(key, "a `clock` point cannot be changed from a panel");
-    if (!point_.poll) return;
-    if (point_.poll->table == PollConfig::Table::input || point_.poll->table == PollConfig::Table::discrete) {
-      entry.error(key,
-                  "a device's inputs cannot be written, so this point cannot be changed from a panel; poll a "
-                  "`holding` register or a `coil`");
-    }
+    const auto traits = point_.traits();
+    if (traits.access == SourceTraits::Access::read_write) return;
+    entry.error(key, fmt::format("{}, so it cannot be changed from a panel{}", traits.why_not_writable,
+                                 point_.poll() != nullptr ? "; poll a `holding` register or a `coil`" : ""));
   }
 
   void check_use(const Entry& entry, const WidgetConfig& widget) const {
@@ -182,10 +179,10 @@ class WidgetReader {
       entry.error("input", "a widget with `steps` cannot be an input, since a step stands for many values");
     }
     if (widget.input) check_writable(entry, "input");
-    if (entry.has("every") && property != "curve" && !widget.source.has("curve")) {
+    if (entry.has("every") && property != "curve" && !widget.where.has("curve")) {
       entry.error("every", "`every` is for curves; a panel's `refresh` limits how often widgets are written");
     }
-    if (widget.stale && !point_.source.has("stale_after") && !point_.source.has("poll")) {
+    if (widget.stale && !point_.where.has("stale_after") && !point_.where.has("poll")) {
       entry.warn("stale", "`stale` will never be shown; give the point `stale_after`");
     }
   }

@@ -48,7 +48,7 @@ Node from_fields(const Fields& fields) {
   return node;
 }
 
-Result<Command> to_command(const Node& request) {
+Result<Command> to_command(const Node& request, Origin origin) {
   const auto* name = request.find("do");
   if (name == nullptr || name->kind != Node::Kind::string) {
     return Error{R"(a command is an object with its name in "do", such as {"do": "beep", "ms": 100})"};
@@ -59,7 +59,7 @@ Result<Command> to_command(const Node& request) {
   if (const auto* id = request.find("id"); id != nullptr && id->kind != Node::Kind::null && !id_of(request)) {
     return Error{fmt::format("\"id\" must be a number or text of at most {} bytes", max_id_size)};
   }
-  Command command{.name = name->text};
+  Command command{.name = name->text, .origin = origin};
   for (const auto& member : request.children) {
     if (request.find(member.key) != &member) return Error{quote(member.key) + " is given twice"};
     if (member.key == "do" || member.key == "id") continue;

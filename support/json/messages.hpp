@@ -16,7 +16,7 @@ Result<Field> to_field(const Node& node);
 Node from_fields(const Fields& fields);
 
 /// {"do": NAME, FIELD: VALUE...}, without its `id`.
-Result<Command> to_command(const Node& request);
+Result<Command> to_command(const Node& request, Origin origin);
 /// The `id` by which the sender will know its reply: a string or a number.
 std::optional<Node> id_of(const Node& request);
 

@@ -19,7 +19,8 @@ void check_indexes(const Map& map) {
   for (const auto& panel : map.panels)
     insist(panel.bus < map.buses.size() && panel.end_point <= map.points.size());
   for (const auto& point : map.points) {
-    insist(point.panel < map.panels.size() && (!point.poll || point.poll->device < map.devices.size()));
+    insist(point.panel < map.panels.size() &&
+           (point.poll() == nullptr || point.poll()->device < map.devices.size()));
     for (const auto& widget : point.widgets) insist(widget.panel < map.panels.size());
     for (const auto& button : point.buttons) insist(button.panel < map.panels.size());
   }

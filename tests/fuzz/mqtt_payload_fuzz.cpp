@@ -17,11 +17,11 @@ std::shared_ptr<const Map> fuzzed_map() {
   map.add_panel({.name = "p"});
   map.add_point({.name = "flag", .type = Type::boolean});
   map.add_point({.name = "scaled", .type = Type::i16, .scaling = {.scale = 0.1, .offset = -40}, .max = 90});
-  map.add_point({.name = "wide", .type = Type::u64, .subscribe = Subscription{"source", "a"}});
-  map.add_point({.name = "real", .type = Type::f32, .subscribe = Subscription{"source", "a.b[1]"}});
+  map.add_point({.name = "wide", .type = Type::u64, .source = Subscription{"source", "a"}});
+  map.add_point({.name = "real", .type = Type::f32, .source = Subscription{"source", "a.b[1]"}});
   map.add_point({.name = "mode", .labels = {{0, "Stopped"}, {1, "Running"}}});
-  map.add_point({.name = "text", .type = Type::text, .length = 32, .subscribe = Subscription{"source", "a"}});
-  map.add_point({.name = "list", .type = Type::i32, .count = 4, .subscribe = Subscription{"source", "a.b"}});
+  map.add_point({.name = "text", .type = Type::text, .length = 32, .source = Subscription{"source", "a"}});
+  map.add_point({.name = "list", .type = Type::i32, .count = 4, .source = Subscription{"source", "a.b"}});
   return std::make_shared<const Map>(std::move(map));
 }
 

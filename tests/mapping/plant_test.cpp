@@ -90,7 +90,7 @@ TEST(Plant, EachPressGetsAPulseOfItsOwn) {
 }
 
 TEST(Plant, AClockPointFollowsItsPanelsClock) {
-  Watched it{{.name = "a", .type = Type::text, .length = 8, .clock = "%S"}};
+  Watched it{{.name = "a", .type = Type::text, .length = 8, .source = ClockSource{"%S"}}};
   it.wait(1s);
   it.plant.set_clock_offset(0, 30s);
   it.wait(1s);
@@ -132,7 +132,7 @@ TEST(Plant, APulseEndsBeforeAStopOrItsPointsRemoval) {
 }
 
 TEST(Plant, APressDoesNotGuessADevicesValue) {
-  Watched it{{.name = "a", .poll = PollConfig{}}};
+  Watched it{{.name = "a", .source = PollConfig{}}};
   EXPECT_TRUE(it.plant.press(first, {.mode = ButtonConfig::Mode::count}));
   it.plant.write(first, Number(500), Origin::device);
   it.press(ButtonConfig::Mode::count, 1);
@@ -142,7 +142,7 @@ TEST(Plant, APressDoesNotGuessADevicesValue) {
 }
 
 TEST(Plant, AHostCannotWriteADevicesInput) {
-  Watched it{{.name = "a", .poll = PollConfig{.table = PollConfig::Table::input}}};
+  Watched it{{.name = "a", .source = PollConfig{.table = PollConfig::Table::input}}};
   EXPECT_TRUE(it.plant.write(first, Number(9), Origin::mqtt));
   EXPECT_EQ(it.told, "");
 }

@@ -28,9 +28,9 @@ constexpr unsigned repeats_of_a_release = 2;
 constexpr Duration pause_after_refusal = std::chrono::milliseconds(100);
 
 bool has_same_words(const PointConfig& before, const PointConfig& now) {
-  auto place = *before.poll;
-  place.device = now.poll->device;
-  return place == *now.poll && before.type == now.type && before.register_count() == now.register_count();
+  auto place = *before.poll();
+  place.device = now.poll()->device;
+  return place == *now.poll() && before.type == now.type && before.register_count() == now.register_count();
 }
 
 }  // namespace
@@ -41,7 +41,7 @@ void Device::follow(const DeviceConfig& config, const std::vector<PointId>& poin
   points_changed_ = true;
   for (const auto point : points) {
     index_of_[point] = targets_.size();
-    targets_.push_back({point, extent_of(plant_.map().points[point], *plant_.map().points[point].poll)});
+    targets_.push_back({point, extent_of(plant_.map().points[point], *plant_.map().points[point].poll())});
   }
   // A point carries on only where its words still mean the same.
   const auto survivor = [&](PointId old) -> std::optional<PointId> {
@@ -96,7 +96,6 @@ void Device::queue_write(const Write& write) {
   const auto point = write.point;
   const auto& config = plant_.map().points[point];
   const auto& state = plant_.point(point);
-  if (config.is_read_only()) return reject_write(point, "input registers and discrete inputs are read-only");
   auto& target = target_of(point);
   target.gathered.clear();
   std::vector<bool> unsent(target.extent.size);
@@ -107,7 +106,7 @@ void Device::queue_write(const Write& write) {
   const auto repeats =
       is_press && config.has_pulse_button() && state.raw == Value(0) ? repeats_of_a_release : 0;
   if (!writes_.push(
-          {point, words_of(config, *config.poll, *state.raw), std::move(unsent), is_press, repeats})) {
+          {point, words_of(config, *config.poll(), *state.raw), std::move(unsent), is_press, repeats})) {
     reject_write(point, "too many presses are waiting for the device");
   }
 }
@@ -150,7 +149,7 @@ Request Device::begin_write() {
   write.started = true;
   task_ = Task::write;
   // Few devices have function 0x16, so a bit goes into its register as that is now, not as last polled.
-  if (plant_.map().points[write.point].poll->bit && !write.register_read) {
+  if (plant_.map().points[write.point].poll()->bit && !write.register_read) {
     return request_ = read_request(config_.unit, extent.table, extent.address, 1);
   }
   const auto first = std::find(write.unsent.begin(), write.unsent.end(), true);
@@ -248,7 +247,8 @@ void Device::take_piece(const Piece& piece, std::span<const std::uint16_t> words
 
 void Device::show(Target& target) {
   const auto& config = plant_.map().points[target.point];
-  const auto error = plant_.write(target.point, value_of(config, *config.poll, target.words), Origin::device);
+  const auto error =
+      plant_.write(target.point, value_of(config, *config.poll(), target.words), Origin::device);
   if (error) plant_.mark_stale(target.point);
   if (error && !std::exchange(target.reported_out_of_range, true)) {
     log::warning("{}: stale, because device {} holds a value that it cannot take: {}",
@@ -281,7 +281,7 @@ void Device::finish_write(const Response& response) {
   }
   if (!response) return fail_write(writes_.pop().point, status_.last_error);
   if (request_.is_read()) {
-    const auto others = response->front() & ~(1U << *plant_.map().points[write.point].poll->bit);
+    const auto others = response->front() & ~(1U << *plant_.map().points[write.point].poll()->bit);
     write.words.front() = static_cast<std::uint16_t>(write.words.front() | others);
     write.register_read = true;
     return;

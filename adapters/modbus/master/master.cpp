@@ -5,15 +5,6 @@
 #include "adapters/modbus/master/line.hpp"
 
 namespace panelgate::modbus {
-namespace {
-
-/// What the gateway merely remembers or finds on a panel must never change a running machine.
-bool is_an_order(Origin origin) {
-  return origin == Origin::panel || origin == Origin::modbus || origin == Origin::mqtt ||
-         origin == Origin::web;
-}
-
-}  // namespace
 
 Master::Master(io::EventLoop& loop, Plant& plant) : loop_(loop), plant_(plant) {
   follow(nullptr);
@@ -28,7 +19,7 @@ void Master::follow(const MapChange* change) {
   const auto& map = plant_.map();
   std::vector<std::vector<PointId>> points(map.devices.size());
   for (PointId point = 0; point < map.points.size(); ++point) {
-    if (const auto& poll = map.points[point].poll) points[poll->device].push_back(point);
+    if (const auto* poll = map.points[point].poll()) points[poll->device].push_back(point);
   }
 
   std::vector<std::vector<master::DeviceScheduler::Member>> members(lines_.size());
@@ -54,8 +45,8 @@ void Master::follow(const MapChange* change) {
 }
 
 void Master::on_write(const Write& write) {
-  const auto& poll = plant_.map().points[write.point].poll;
-  if (!poll || !is_an_order(write.origin)) return;
+  const auto* poll = plant_.map().points[write.point].poll();
+  if (poll == nullptr || !is_request(write.origin)) return;
   const auto& route = routes_[poll->device];
   route.line->queue_write(route.member, write);
 }

@@ -30,7 +30,7 @@ CommandResult result_of(Reply::Outcome outcome) {
 
 void ask_panel(const Asking& asking, std::string name, Fields fields = {}) {
   asking.plant().run(
-      asking.unit.panel, {std::move(name), std::move(fields), true},
+      asking.unit.panel, panel_command(std::move(name), std::move(fields)),
       [progress = asking.unit.last_command](const Reply& reply) { progress->end(result_of(reply.outcome)); });
 }
 

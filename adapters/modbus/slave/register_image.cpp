@@ -144,12 +144,13 @@ Verdict RegisterImage::plan(const RegisterWrite& write, PointValues& values) {
     const auto refuse = [&](Exception code, const std::string& reason) {
       return Refusal{code, plant_.map().path_of(place.point) + ": " + reason};
     };
-    if (config.is_read_only())
-      return refuse(Exception::illegal_address, "a device's input cannot be written");
+    const auto traits = config.traits();
+    if (traits.access == SourceTraits::Access::read_only)
+      return refuse(Exception::illegal_address, std::string(traits.why_not_writable));
     const bool is_part = write.address > place.first || write.range().end < place.end;
     const auto& state = plant_.point(place.point);
     const bool is_unread = !state.raw || state.origin == Origin::initial || state.origin == Origin::storage;
-    if (is_part && config.poll && is_unread) {
+    if (is_part && traits.is_device && is_unread) {
       return refuse(Exception::busy,
                     "this is a part of it, and the rest has not been read from its device yet");
     }

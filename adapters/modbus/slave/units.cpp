@@ -12,6 +12,17 @@ TimePoint idle_deadline(const Unit& unit) {
 
 }  // namespace
 
+Command panel_command(std::string name, Fields fields) {
+  // TOPWAY's buzzer takes eleven minutes. An alarm that is cut short is better than none.
+  const bool saturating = name == "beep";
+  return {.name = std::move(name),
+          .fields = std::move(fields),
+          .origin = Origin::modbus,
+          .authorized = true,
+          .lasting = true,
+          .saturating = saturating};
+}
+
 Units::Units(Plant& plant) : plant_(plant), by_panel_(plant.map().panels.size()) {
   index_units();
   plant_.add_observer(*this);
@@ -78,7 +89,7 @@ void Units::restart_idle_time(Unit& unit) {
 void Units::show_idle_page(Unit& unit) {
   // Some touches are counted without an event.
   if (plant_.panel(unit.panel).touches != unit.touches_when_idle) return restart_idle_time(unit);
-  plant_.run(unit.panel, {"page", {{"page", Number(unit.sfrs.in_force(sfr::idle_page))}}, true},
+  plant_.run(unit.panel, panel_command("page", {{"page", Number(unit.sfrs.in_force(sfr::idle_page))}}),
              [](const Reply& /*reply*/) {});
   unit.idle_since.reset();
 }

@@ -26,6 +26,10 @@ struct CommandProgress {
   void end(CommandResult with) { *this = {0, with}; }
 };
 
+/// A command under TOPWAY's rules: the dangerous ones have key registers of their own, and the registers say
+/// that a setting is in force even while the panel is offline.
+Command panel_command(std::string name, Fields fields);
+
 struct Unit {
   Unit(Plant& plant, PanelId panel_id) : panel(panel_id), image(plant, panel_id) {}
 

@@ -24,12 +24,8 @@ std::string plc_number(ModbusAddress address) {
                      counted <= 9999 ? 4 : 5);
 }
 
-/// A write to any other is soon undone by the clock or the device.
 bool keeps_writes(const PointConfig& point) {
-  using Table = PollConfig::Table;
-  const bool from_input =
-      point.poll && (point.poll->table == Table::input || point.poll->table == Table::discrete);
-  return point.clock.empty() && !from_input;
+  return point.traits().access == SourceTraits::Access::read_write;
 }
 
 std::string_view access_of(const Map& map, const PointConfig& point) {
@@ -125,12 +121,12 @@ json::Node point_row(const Map& map, PointId point) {
     set("topic", json::string(mqtt::state_topic(map, point)));
     if (keeps_writes(config)) set("set_topic", json::string(mqtt::state_topic(map, point) + "/set"));
   }
-  if (const auto& from = config.subscribe) {
+  if (const auto* from = config.subscription()) {
     set("subscribe",
         json::string(from->json.empty() ? from->topic : fmt::format("{} ({})", from->topic, from->json)));
   }
   set("publish", text_or_null(config.publish.topic));
-  if (config.poll) set("poll", json::string(poll_of(map, *config.poll)));
+  if (const auto* poll = config.poll()) set("poll", json::string(poll_of(map, *poll)));
   set("widgets", widgets_of(map, config));
   return row;
 }

@@ -40,7 +40,7 @@ TEST(Discovery, APointIsAControlWhereAnOperatorOrOnlyMqttCanChangeIt) {
   const ModbusAddress plc;
   const std::pair<PointConfig, std::string> cases[] = {
       {{.modbus = plc}, "sensor"},
-      {{.type = Type::text, .clock = "%H"}, "sensor"},
+      {{.type = Type::text, .source = ClockSource{"%H"}}, "sensor"},
       {{.type = Type::boolean, .modbus = plc}, "binary_sensor"},
       {{.modbus = plc, .widgets = {input_widget}}, "number"},
       {{.type = Type::boolean}, "switch"},

@@ -109,8 +109,8 @@ TEST(Commands, AnAnswerAfterTheSessionHasGoneChangesNothing) {
 
 TEST(Subscribe, OneMessageFeedsSeveralPointsAndABadPartSpoilsOnlyItsOwn) {
   Conversation talk(
-      boiler_with({{.name = "wind", .subscribe = Subscription{"weather/now", "wind[1]"}},
-                   {.name = "t", .type = Type::f32, .subscribe = Subscription{"weather/+", "main.t"}}}));
+      boiler_with({{.name = "wind", .source = Subscription{"weather/now", "wind[1]"}},
+                   {.name = "t", .type = Type::f32, .source = Subscription{"weather/+", "main.t"}}}));
   talk.connect();
   talk.live("weather/now", R"({"main": {"t": -3.5}, "wind": [1, 2]})");
   EXPECT_EQ(talk.said(), (Lines{"pg/boiler/wind=2", "pg/boiler/t=-3.5"}));
@@ -124,7 +124,7 @@ TEST(Subscribe, OneMessageFeedsSeveralPointsAndABadPartSpoilsOnlyItsOwn) {
 
 TEST(Subscribe, AStoredValueCountsOnceHoweverOftenTheBrokerRepeatsIt) {
   Conversation talk(
-      boiler_with({{.name = "t", .initial = 0, .stale_after = 5s, .subscribe = Subscription{"x"}}}));
+      boiler_with({{.name = "t", .initial = 0, .stale_after = 5s, .source = Subscription{"x"}}}));
   talk.connect();
   talk.stored("x", "7");
   EXPECT_EQ(talk.value("t"), "7");
@@ -140,9 +140,9 @@ TEST(Subscribe, AStoredValueCountsOnceHoweverOftenTheBrokerRepeatsIt) {
 
 TEST(Subscribe, AStoredValueUndoesNoEntryFromBeforeARestartAndWorksNoButton) {
   auto button = start_button;
-  button.subscribe = Subscription{"x"};
-  Conversation talk(boiler_with(
-      {{.name = "setpoint", .subscribe = Subscription{"x"}, .widgets = {{.input = true}}}, button}));
+  button.source = Subscription{"x"};
+  Conversation talk(
+      boiler_with({{.name = "setpoint", .source = Subscription{"x"}, .widgets = {{.input = true}}}, button}));
   talk.write("setpoint", 60, Origin::storage);
   talk.connect();
   talk.stored("x", "1");
@@ -151,7 +151,7 @@ TEST(Subscribe, AStoredValueUndoesNoEntryFromBeforeARestartAndWorksNoButton) {
 
 TEST(Subscribe, OurOwnPublicationsAreNeverInputButOthersOnThatTopicAre) {
   Conversation talk(
-      boiler_with({{.name = "a", .subscribe = Subscription{"#"}, .publish = {.topic = "shared"}}}));
+      boiler_with({{.name = "a", .source = Subscription{"#"}, .publish = {.topic = "shared"}}}));
   talk.connect();
   for (const int value : {1, 2}) {
     talk.write("a", value);
@@ -169,7 +169,7 @@ TEST(Subscribe, OurOwnPublicationsAreNeverInputButOthersOnThatTopicAre) {
 }
 
 TEST(Subscribe, AStoredValueIsNotWrittenToADevice) {
-  Conversation talk(boiler_with({{.name = "a", .poll = PollConfig{}, .subscribe = Subscription{"x"}}}));
+  Conversation talk(boiler_with({{.name = "a", .source = PollConfig{}, .write_topic = Subscription{"x"}}}));
   talk.connect();
   talk.stored("x", "1");
   talk.stored("pg/boiler/a/set", "2");
@@ -177,7 +177,7 @@ TEST(Subscribe, AStoredValueIsNotWrittenToADevice) {
 }
 
 TEST(Subscribe, AStoredValueUndoesNeitherALiveOneAtAReloadNorAnEntryAtAReconnect) {
-  const PointConfig point{.name = "a", .subscribe = Subscription{"x"}, .widgets = {{.input = true}}};
+  const PointConfig point{.name = "a", .source = Subscription{"x"}, .widgets = {{.input = true}}};
   Conversation talk(boiler_with({point}));
   talk.connect();
   talk.stored("x", "10");
@@ -193,7 +193,7 @@ TEST(Subscribe, AStoredValueUndoesNeitherALiveOneAtAReloadNorAnEntryAtAReconnect
 
 TEST(Subscribe, OurErasureOfATopicIsNotAnEmptyText) {
   PointConfig point{
-      .name = "a", .type = Type::text, .length = 8, .subscribe = Subscription{"x"}, .publish = {"x"}};
+      .name = "a", .type = Type::text, .length = 8, .source = Subscription{"x"}, .publish = {"x"}};
   Conversation talk(boiler_with({point}));
   talk.connect();
   talk.write("a", std::string("kept"));
@@ -207,18 +207,18 @@ TEST(Subscribe, OurErasureOfATopicIsNotAnEmptyText) {
 }
 
 TEST(Subscribe, AStoredValueIsAnothersWhereWeStoreNone) {
-  Conversation talk(boiler_with(
-      {{.name = "a", .subscribe = Subscription{"x"}, .publish = {.topic = "x", .retain = false}}}));
+  Conversation talk(
+      boiler_with({{.name = "a", .source = Subscription{"x"}, .publish = {.topic = "x", .retain = false}}}));
   talk.connect();
   talk.stored("x", "4");
   EXPECT_EQ(talk.value("a"), "4");
 }
 
 TEST(Subscribe, AStoredValueIsTakenAgainOnceAReloadHasChangedTheType) {
-  Conversation talk(boiler_with({{.name = "a", .subscribe = Subscription{"x"}}}));
+  Conversation talk(boiler_with({{.name = "a", .source = Subscription{"x"}}}));
   talk.connect();
   talk.stored("x", "21.5");
-  talk.reload(boiler_with({{.name = "a", .type = Type::f32, .subscribe = Subscription{"x"}}}));
+  talk.reload(boiler_with({{.name = "a", .type = Type::f32, .source = Subscription{"x"}}}));
   EXPECT_EQ(std::ranges::count(talk.said(), "+x"), 1);
   talk.stored("x", "21.5");
   EXPECT_EQ(talk.value("a"), "21.5");

@@ -5,7 +5,7 @@ namespace {
 
 TEST(Session, EveryConnectionGetsSubscriptionsStatusesAndStateWithOnlineLast) {
   Conversation talk(boiler_with({{.name = "a", .publish = {.deadband = 10, .min_interval = 1h}},
-                                 {.name = "unwritten", .subscribe = Subscription{"weather/now"}}}));
+                                 {.name = "unwritten", .source = Subscription{"weather/now"}}}));
   talk.write("a", 1);
   talk.connect();
   talk.session.disconnected();
@@ -80,7 +80,7 @@ TEST(Session, AnEarlierRunsStateIsErasedWhereThePointNowHasNoValue) {
 }
 
 TEST(Session, AnUnchangedReloadSaysNothing) {
-  const auto map = boiler_with({{.name = "a", .initial = 1, .subscribe = Subscription{"x"}}},
+  const auto map = boiler_with({{.name = "a", .initial = 1, .source = Subscription{"x"}}},
                                {.prefix = "pg", .home_assistant = true});
   Conversation talk(map);
   talk.connect();
@@ -89,9 +89,9 @@ TEST(Session, AnUnchangedReloadSaysNothing) {
 }
 
 TEST(Session, AReloadMovesSubscriptionsWithoutDroppingThoseThatStay) {
-  Conversation talk(boiler_with({{.name = "a", .subscribe = Subscription{"old"}}}));
+  Conversation talk(boiler_with({{.name = "a", .source = Subscription{"old"}}}));
   talk.connect();
-  talk.reload(boiler_with({{.name = "a", .subscribe = Subscription{"new"}}}));
+  talk.reload(boiler_with({{.name = "a", .source = Subscription{"new"}}}));
   EXPECT_EQ(talk.said(), (Lines{"-old", "+new", "+pg/+/+/set", "+pg/+/command", "+pg/status"}));
 }
 

@@ -30,7 +30,7 @@ inline Map boiler_map(std::string token = "") {
                  .widgets = {{.property = "value", .type = Type::i16, .scaling = tenths, .input = true},
                              {.property = "curve", .type = Type::i16}}});
   map.add_point(
-      {.name = "message", .type = Type::text, .length = 1000, .subscribe = Subscription{"news/Today"}});
+      {.name = "message", .type = Type::text, .length = 1000, .source = Subscription{"news/Today"}});
   map.add_point({.name = "total", .type = Type::u64});
   map.add_point({.name = "start", .type = Type::boolean, .buttons = {{}}});
   return map;

@@ -174,24 +174,27 @@ panels:
   using enum Order;
   std::vector<std::pair<Order, Order>> orders;
   for (const auto& point : std::span(map.points).subspan(2))
-    orders.emplace_back(point.order, point.poll.value().order);
+    orders.emplace_back(point.order, std::get<PollConfig>(point.source).order);
   EXPECT_TRUE(orders == (decltype(orders){{dcba, abcd}, {dcba, badc}, {cdab, cdab}, {cdab, dcba}}));
 }
 
 TEST(LoaderMeaning, ABitIsTheDevicesOnlyWhereThePointHasNoRegister) {
-  EXPECT_EQ(valid_point("type: bool, bit: 3, poll: {device: plc, holding: 1}").poll.value().bit, 3);
+  EXPECT_EQ(
+      std::get<PollConfig>(valid_point("type: bool, bit: 3, poll: {device: plc, holding: 1}").source).bit, 3);
   const auto both = valid_point("type: bool, modbus: 0, bit: 3, poll: {device: plc, coil: 1}");
   EXPECT_EQ(both.bit, 3);
-  EXPECT_TRUE(both.poll == (PollConfig{.table = PollConfig::Table::coil, .address = 1}));
+  EXPECT_TRUE(std::get<PollConfig>(both.source) ==
+              (PollConfig{.table = PollConfig::Table::coil, .address = 1}));
 }
 
 TEST(LoaderMeaning, TopicsMayStandAloneOrHaveKeys) {
   const auto bare = valid_point("subscribe: a/+/c, publish: d/e");
-  EXPECT_TRUE(bare.subscribe == Subscription{"a/+/c"} && bare.publish == Publication{"d/e"});
+  EXPECT_TRUE(std::get<Subscription>(bare.source) == Subscription{"a/+/c"} &&
+              bare.publish == Publication{"d/e"});
   const auto full = valid_point(
       "subscribe: {topic: a, json: 'list[0].v'}, publish: {qos: 1, retain: false, deadband: 0.5, "
       "min_interval: 2s}");
-  EXPECT_TRUE(full.subscribe == (Subscription{"a", "list[0].v"}));
+  EXPECT_TRUE(std::get<Subscription>(full.source) == (Subscription{"a", "list[0].v"}));
   EXPECT_TRUE(full.publish == (Publication{"", 1, false, 0.5, 2s}));
 }
 

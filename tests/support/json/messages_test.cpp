@@ -8,7 +8,8 @@ namespace panelgate::json {
 namespace {
 
 TEST(JsonMessages, ACommandKeepsItsFieldsInOrderWithoutItsId) {
-  const auto command = to_command(*parse(R"({"id": 7, "z": [1, 2.5], "do": "draw", "a": "x", "on": true})"));
+  const auto command =
+      to_command(*parse(R"({"id": 7, "z": [1, 2.5], "do": "draw", "a": "x", "on": true})"), Origin::web);
   EXPECT_EQ(command->name, "draw");
   EXPECT_EQ(command->fields, (Fields{{"z", Numbers{1, 2.5}}, {"a", std::string("x")}, {"on", true}}));
 }
@@ -22,7 +23,7 @@ TEST(JsonMessages, AMisshapenCommandIsRefusedByItsFault) {
       {R"({"do": "beep", "do": "reset"})", "\"do\" is given twice"},
       {R"({"do": "beep", "id": [1]})", "\"id\" must be"}};
   for (const auto& [text, fault] : cases) {
-    EXPECT_NE(to_command(*parse(text)).error().message.find(fault), std::string::npos) << text;
+    EXPECT_NE(to_command(*parse(text), Origin::web).error().message.find(fault), std::string::npos) << text;
   }
 }
 

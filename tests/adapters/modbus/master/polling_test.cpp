@@ -118,7 +118,7 @@ TEST(MasterPolling, AnAnswerToARequestFromBeforeAReloadNeverLandsInAnotherAddres
   WireBench bench(map);
   bench.slaves[1].registers = {{0, 5}, {1, 6}};
   bench.send();
-  map.points[level].poll->address = 1;
+  std::get<PollConfig>(map.points[level].source).address = 1;
   bench.plant.replace_map(std::make_shared<const Map>(map));
   bench.deliver_answer();
   EXPECT_EQ(bench.value(level), std::nullopt);

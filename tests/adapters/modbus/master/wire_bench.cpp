@@ -14,7 +14,7 @@ Map two_units() {
 
 PointId add_polled(Map& map, std::uint16_t address, PointConfig point, std::uint8_t unit) {
   if (point.name.empty()) point.name = fmt::format("p{}_{}", unit, address);
-  point.poll = PollConfig{.device = unit - 1U, .address = address, .bit = std::exchange(point.bit, {})};
+  point.source = PollConfig{.device = unit - 1U, .address = address, .bit = std::exchange(point.bit, {})};
   return map.add_point(std::move(point));
 }
 
@@ -33,14 +33,14 @@ void WireBench::follow(const MapChange* change) {
   members.reserve(map.devices.size());
   for (const auto& device : map.devices) members.push_back({&device});
   for (PointId point = 0; point < map.points.size(); ++point) {
-    if (const auto& poll = map.points[point].poll) members[poll->device].points.push_back(point);
+    if (const auto* poll = map.points[point].poll()) members[poll->device].points.push_back(point);
   }
   scheduler.follow(members, change);
 }
 
 void WireBench::enter(PointId point, Value raw) {
   plant.write(point, std::move(raw), Origin::panel);
-  scheduler.queue_write(plant.map().points[point].poll->device, {.point = point});
+  scheduler.queue_write(plant.map().points[point].poll()->device, {.point = point});
 }
 
 Response WireBench::answer(const Request& request) {

@@ -128,7 +128,7 @@ TEST_F(MasterWriteBack, AWaitingWriteFollowsItsPointThroughAReload) {
 
 TEST_F(MasterWriteBack, AWaitingWriteIsDroppedWhenAReloadMovesItsPoint) {
   bench.enter(setpoint, 75);
-  map.points[setpoint].poll->address = 1;
+  std::get<PollConfig>(map.points[setpoint].source).address = 1;
   bench.plant.replace_map(std::make_shared<const Map>(map));
   bench.run_for(1s);
   EXPECT_EQ(written(), Words{});
