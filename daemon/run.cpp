@@ -86,7 +86,7 @@ class Daemon {
     auto& plant = gateway_->plant();
     if (next_map_->map && plant.end_pulses_that_leave(*next_map_->map))
       hold_until_ = plant.now() + write_timeout;
-    if (plant.now() < hold_until_ && gateway_->is_writing())
+    if (plant.now() < hold_until_ && gateway_->parts().is_writing())
       return retry_.expire_after(std::chrono::milliseconds(10));
     retry_.cancel();
     const std::optional<Error> refusal = apply(*std::exchange(next_map_, std::nullopt));
@@ -106,7 +106,7 @@ class Daemon {
     }
     if (!checked.report.empty()) log::warning("{}", checked.report);
     const LogLevel level = options_.log.value_or(checked.map->log);
-    auto refusal = gateway_->replace_map(std::move(*checked.map));
+    auto refusal = gateway_->parts().reload(std::move(*checked.map));
     if (!refusal) log::set_level(level);
     return refusal;
   }

@@ -216,7 +216,7 @@ Result<Number> raw_value(const PointConfig& point, Number scaled) {
   return *error;
 }
 
-std::optional<Error> refusal(const PointConfig& point, const Value& raw, std::optional<Elements> written) {
+std::optional<Error> refusal(const PointConfig& point, const Value& raw, std::optional<Elements> part) {
   if (point.type == Type::text) {
     const auto* text = std::get_if<std::string>(&raw);
     return text != nullptr ? text_refusal(point, *text) : Error{"the point holds text"};
@@ -226,15 +226,31 @@ std::optional<Error> refusal(const PointConfig& point, const Value& raw, std::op
     return number != nullptr ? number_refusal(point, *number) : Error{"the point holds one number"};
   }
   const auto* numbers = std::get_if<Numbers>(&raw);
-  if (numbers == nullptr || numbers->size() != point.count) {
+  const auto [first, end] = part.value_or(Elements{0, point.count});
+  if (numbers == nullptr || end > point.count || numbers->size() != end - first) {
     return Error{fmt::format("the point holds {} numbers", point.count)};
   }
-  for (std::uint32_t index = 0; index < point.count; ++index) {
-    // Elements that nobody has written are 0, whatever the limits.
-    if ((*numbers)[index] == 0 && !(written && written->contains(index))) continue;
-    if (auto error = number_refusal(point, (*numbers)[index])) return error;
+  for (const auto number : *numbers) {
+    // In a whole array, elements that nobody has written are 0, whatever the limits.
+    if (number == 0 && !part) continue;
+    if (auto error = number_refusal(point, number)) return error;
   }
   return std::nullopt;
+}
+
+bool assign(const PointConfig& point, std::optional<Value>& held, Value raw, std::optional<Elements> part) {
+  if (!part) {
+    const bool changed = held != raw;
+    held = std::move(raw);
+    return changed;
+  }
+  const bool was_empty = !held;
+  if (was_empty) held = Numbers(point.count);
+  const auto& given = std::get<Numbers>(raw);
+  const auto first = std::get<Numbers>(*held).begin() + part->first;
+  const bool changed = was_empty || !std::equal(given.begin(), given.end(), first);
+  std::ranges::copy(given, first);
+  return changed;
 }
 
 std::optional<Value> converted(const PointConfig& from, const Value& raw, const PointConfig& to) {

@@ -21,8 +21,10 @@ inline Number scaled_value(const PointConfig& point, Number raw) {
 /// The raw number for a scaled one, rounded to nearest; refused outside `min`, `max` or the type.
 Result<Number> raw_value(const PointConfig& point, Number scaled);
 /// Why the point cannot hold this raw value: its shape, type, range, length or encoding.
-std::optional<Error> refusal(const PointConfig& point, const Value& raw,
-                             std::optional<Elements> written = {});
+/// With `part`, here and below, `raw` holds only those elements of an array.
+std::optional<Error> refusal(const PointConfig& point, const Value& raw, std::optional<Elements> part = {});
+/// Puts an accepted value into `held`. Returns whether that changed it.
+bool assign(const PointConfig& point, std::optional<Value>& held, Value raw, std::optional<Elements> part);
 
 /// The same scaled value for a point whose type, scaling or limits have changed, if it still fits.
 std::optional<Value> converted(const PointConfig& from, const Value& raw, const PointConfig& to);

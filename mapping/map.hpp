@@ -21,6 +21,7 @@ struct BusConfig {
   SerialConfig serial;  ///< Behind a serial server, the line's settings without a device.
   std::optional<Endpoint> tcp;
   bool full_duplex = false;
+  bool simulated = false;  ///< The simulator has put its own device in place of the map's.
   KeyPositions where;
   bool operator==(const BusConfig&) const = default;
 };

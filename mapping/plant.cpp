@@ -1,5 +1,7 @@
 #include "mapping/plant.hpp"
 
+#include <algorithm>
+#include <cassert>
 #include <unordered_map>
 
 #include "mapping/conversion.hpp"
@@ -54,6 +56,14 @@ Number counted_up(const PointConfig& point, Number count) {
 
 }  // namespace
 
+template <typename Handler>
+void Plant::notify(Handler handler) {
+  [[maybe_unused]] const bool nested = std::exchange(notifying_, true);
+  assert(!nested && "an observer wrote or reported from a handler that must not");
+  for (auto* observer : observers_) handler(*observer);
+  notifying_ = false;
+}
+
 Plant::Plant(std::shared_ptr<const Map> map, Clocks clocks)
     : map_(std::move(map)),
       clocks_(std::move(clocks)),
@@ -69,15 +79,19 @@ void Plant::start_points() {
     auto& state = points_[id];
     if (std::holds_alternative<ClockSource>(config.source)) {
       state = {clock_text(id), now(), Origin::gateway};
-      set_alarm({next_second(), id, Alarm::Kind::clock});
+      set_timer({next_second(), id, Timer::Kind::clock});
     } else if (!state.raw && config.initial) {
       state = {config.initial, now(), Origin::initial};
     }
-    if (state.raw && !state.stale && config.stale_after > Duration::zero()) {
-      timings_[id].stale_alarm_set = true;
-      set_alarm({state.written_at + config.stale_after, id, Alarm::Kind::stale});
-    }
+    if (state.raw && !state.stale) watch_staleness(id);
   }
+}
+
+/// The timer is not moved at each write; when it expires it finds out whether the point is stale.
+void Plant::watch_staleness(PointId point) {
+  const auto stale_after = map_->points[point].stale_after;
+  if (stale_after == Duration::zero() || std::exchange(timings_[point].stale_timer_set, true)) return;
+  set_timer({points_[point].written_at + stale_after, point, Timer::Kind::stale});
 }
 
 WallTime Plant::panel_time(PanelId panel) const {
@@ -99,36 +113,53 @@ std::optional<Error> Plant::write(PointId point, Value raw, Origin origin, std::
     return Error{std::string(traits.why_not_writable)};
   }
   if (auto error = refusal(config, raw, part)) return error;
+  if (chain_ > longest_chain) return Error{"points change one another without end"};
   store(point, std::move(raw), origin, part);
   return std::nullopt;
 }
 
 void Plant::store(PointId point, Value raw, Origin origin, std::optional<Elements> part) {
+  const Batch batch(*this);
   const auto& config = map_->points[point];
   if (auto* number = std::get_if<Number>(&raw)) *number = fit(*number, config.type).number;
   auto& state = points_[point];
-  const Write write{point, origin, state.raw != raw, state.stale, part};
-  state = {std::move(raw), now(), origin};
-  // The alarm is not moved at each write; when it rings it finds out whether it is still due.
-  if (config.stale_after > Duration::zero() && !std::exchange(timings_[point].stale_alarm_set, true)) {
-    set_alarm({state.written_at + config.stale_after, point, Alarm::Kind::stale});
+  const bool changed = assign(config, state.raw, std::move(raw), part);
+  const Write write{point, origin, changed, std::exchange(state.stale, false), part};
+  state.written_at = now();
+  state.origin = origin;
+  watch_staleness(point);
+  if (write.changed || write.was_stale) note_change(point);
+  notify([&](PlantObserver& observer) { observer.on_write(write); });
+}
+
+void Plant::note_change(PointId point) {
+  if (!std::exchange(timings_[point].in_batch, true)) changed_.push_back(point);
+}
+
+void Plant::end_batch() {
+  // The batch stays open while its end is handled, so the handlers' writes gather for the next pass.
+  while (open_batches_ == 1 && !changed_.empty()) {
+    ++chain_;
+    ending_.swap(changed_);
+    changed_.clear();
+    for (const auto point : ending_) timings_[point].in_batch = false;
+    for (auto* observer : observers_) observer->on_batch_end(ending_);
   }
-  for (auto* observer : observers_) observer->on_write(write);
+  if (--open_batches_ == 0) chain_ = 0;
 }
 
 void Plant::restore(PointId point, Value raw) {
   points_[point].raw = std::move(raw);
   points_[point].origin = Origin::storage;
   points_[point].written_at = now();
-  const auto stale_after = map_->points[point].stale_after;
-  if (stale_after > Duration::zero() && !std::exchange(timings_[point].stale_alarm_set, true)) {
-    set_alarm({now() + stale_after, point, Alarm::Kind::stale});
-  }
+  watch_staleness(point);
 }
 
 void Plant::mark_stale(PointId point) {
   if (std::exchange(points_[point].stale, true)) return;
-  for (auto* observer : observers_) observer->on_stale(point);
+  const Batch batch(*this);
+  note_change(point);
+  notify([&](PlantObserver& observer) { observer.on_stale(point); });
 }
 
 void Plant::run(PanelId panel, Command command, ReplyHandler on_reply) {
@@ -138,7 +169,7 @@ void Plant::run(PanelId panel, Command command, ReplyHandler on_reply) {
 
 void Plant::set_online(PanelId panel, bool online) {
   if (std::exchange(panels_[panel].online, online) == online) return;
-  for (auto* observer : observers_) observer->on_online_changed(panel);
+  notify([&](PlantObserver& observer) { observer.on_online_changed(panel); });
 }
 
 void Plant::set_clock_offset(PanelId panel, std::chrono::seconds offset) {
@@ -203,7 +234,7 @@ bool Plant::end_pulses_that_leave(const Map& next) {
 
 bool Plant::end_pulse(PointId point) {
   auto& edges = timings_[point].pulse_edges;
-  // What remains is the rest after the fall, for which the alarm is already set.
+  // What remains is the rest after the fall, for which the timer is already set.
   const bool is_high = edges > 1 && std::exchange(edges, 1) % 2 == 0;
   if (is_high) store(point, 0, Origin::panel);
   return is_high;
@@ -212,17 +243,18 @@ bool Plant::end_pulse(PointId point) {
 void Plant::next_pulse_edge(PointId point) {
   auto& timing = timings_[point];
   if (--timing.pulse_edges == 0) return;
-  set_alarm({now() + timing.pulse, point, Alarm::Kind::pulse});
+  set_timer({now() + timing.pulse, point, Timer::Kind::pulse});
   store(point, timing.pulse_edges % 2 == 0 ? 1 : 0, Origin::panel);
 }
 
 void Plant::report(Event event) {
   event.sequence = ++panels_[event.panel].events;
   event.time = wall_time();
-  for (auto* observer : observers_) observer->on_event(event);
+  notify([&](PlantObserver& observer) { observer.on_event(event); });
 }
 
 void Plant::replace_map(std::shared_ptr<const Map> map) {
+  assert(open_batches_ == 0 && "the ids in an open batch would lose their meaning");
   end_pulses_that_leave(*map);
   const auto before = std::exchange(map_, std::move(map));
   const auto change = match_by_name(*before, *map_);
@@ -241,49 +273,55 @@ void Plant::replace_map(std::shared_ptr<const Map> map) {
     if (state.raw) state.raw = carried_over(before->points[old], state, config);
     if (!config.can_go_stale()) state.stale = false;
   }
-  for (const auto& alarm : std::exchange(alarms_, {})) {
-    const auto id = change.point_now[alarm.point];
-    if (alarm.kind != Alarm::Kind::pulse || !id || refusal(map_->points[*id], Number(1))) continue;
-    timings_[*id] = {.pulse_edges = old_timings[alarm.point].pulse_edges,
-                     .pulse = old_timings[alarm.point].pulse};
-    set_alarm({alarm.due, *id, alarm.kind});
+  for (const auto& timer : std::exchange(timers_, {})) {
+    const auto id = change.point_now[timer.point];
+    if (timer.kind != Timer::Kind::pulse || !id || refusal(map_->points[*id], Number(1))) continue;
+    timings_[*id] = {.pulse_edges = old_timings[timer.point].pulse_edges,
+                     .pulse = old_timings[timer.point].pulse};
+    set_timer({timer.due, *id, timer.kind});
   }
   start_points();
-  for (auto* observer : observers_) observer->on_map_replaced(change);
+  if (restorer_) restorer_();
+  notify([&](PlantObserver& observer) { observer.on_map_replaced(change); });
+  start();
+}
+
+void Plant::start() {
+  for (auto* observer : observers_) observer->on_map_ready();
 }
 
 TimePoint Plant::next_deadline() const {
-  return alarms_.empty() ? never : alarms_.begin()->due;
+  return timers_.empty() ? never : timers_.begin()->due;
 }
 
 void Plant::advance() {
   const auto until = now();
   while (next_deadline() <= until) {
-    const Alarm alarm = alarms_.extract(alarms_.begin()).value();
-    switch (alarm.kind) {
-      case Alarm::Kind::stale:
-        check_staleness(alarm.point);
+    const Timer timer = timers_.extract(timers_.begin()).value();
+    switch (timer.kind) {
+      case Timer::Kind::stale:
+        check_staleness(timer.point);
         break;
-      case Alarm::Kind::pulse:
-        next_pulse_edge(alarm.point);
+      case Timer::Kind::pulse:
+        next_pulse_edge(timer.point);
         break;
-      case Alarm::Kind::clock:
-        set_alarm({next_second(), alarm.point, Alarm::Kind::clock});
-        store(alarm.point, clock_text(alarm.point), Origin::gateway);
+      case Timer::Kind::clock:
+        set_timer({next_second(), timer.point, Timer::Kind::clock});
+        store(timer.point, clock_text(timer.point), Origin::gateway);
     }
   }
 }
 
-void Plant::set_alarm(Alarm alarm) {
-  const bool earliest = alarm.due < next_deadline();
-  alarms_.insert(alarm);
+void Plant::set_timer(Timer timer) {
+  const bool earliest = timer.due < next_deadline();
+  timers_.insert(timer);
   if (earliest && deadline_listener_) deadline_listener_();
 }
 
 void Plant::check_staleness(PointId point) {
   const auto due = points_[point].written_at + map_->points[point].stale_after;
-  if (due > now()) return set_alarm({due, point, Alarm::Kind::stale});
-  timings_[point].stale_alarm_set = false;
+  if (due > now()) return set_timer({due, point, Timer::Kind::stale});
+  timings_[point].stale_timer_set = false;
   mark_stale(point);
 }
 

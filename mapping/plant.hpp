@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <span>
 #include <vector>
 
 #include "mapping/command.hpp"
@@ -50,7 +51,8 @@ struct MapChange {
   std::vector<std::optional<PanelId>> panel_now;
 };
 
-/// Each side of the gateway follows the others through this. A handler may write points.
+/// Each side of the gateway follows the others through this. Only on_batch_end() and on_map_ready() may write
+/// points or report anything, so that no handler is entered twice and their order does not matter.
 class PlantObserver {
  public:
   virtual ~PlantObserver() = default;
@@ -59,8 +61,14 @@ class PlantObserver {
   virtual void on_stale(PointId /*point*/) {}
   virtual void on_online_changed(PanelId /*panel*/) {}
   virtual void on_event(const Event& /*event*/) {}
-  /// Every id has changed. Surviving values are in place, and no on_write is sent for them or for `initial`s.
+  /// For what depends on points. Each point whose value or staleness the batch changed is named once. What
+  /// the handlers write is the next batch.
+  virtual void on_batch_end(std::span<const PointId> /*changed*/) {}
+  /// The first phase of a reload: every id has changed. Surviving, stored and `initial` values are in place,
+  /// and no on_write is sent for them.
   virtual void on_map_replaced(const MapChange& /*change*/) {}
+  /// The second phase, and the start: every observer is bound to the map, so writing may begin.
+  virtual void on_map_ready() {}
 };
 
 struct Clocks {
@@ -71,6 +79,23 @@ struct Clocks {
 /// Belongs to the event loop's thread.
 class Plant {
  public:
+  /// While one lives, writes belong together: one request, poll or message. Every side hears of each write at
+  /// once, but what depends on the points runs only after the last. A write outside any is a batch of its
+  /// own.
+  class Batch {
+   public:
+    explicit Batch(Plant& plant) : plant_(plant) { ++plant_.open_batches_; }
+    ~Batch() { plant_.end_batch(); }
+    Batch(const Batch&) = delete;
+    Batch& operator=(const Batch&) = delete;
+
+   private:
+    Plant& plant_;
+  };
+  /// How many batches may follow from one. Only points that change one another without end need more, and the
+  /// write that would start another is refused.
+  static constexpr unsigned longest_chain = 64;
+
   explicit Plant(std::shared_ptr<const Map> map, Clocks clocks = {});
 
   const Map& map() const { return *map_; }
@@ -85,11 +110,13 @@ class Plant {
   void add_observer(PlantObserver& observer);
   void remove_observer(PlantObserver& observer);
 
-  /// Stores a raw value and tells every side, unless `refusal` has a reason against it.
+  /// Stores a raw value and tells every side, unless `refusal` has a reason against it. With `part`, `raw`
+  /// holds only those elements of an array, and the cost does not depend on the array's size.
   std::optional<Error> write(PointId point, Value raw, Origin origin, std::optional<Elements> part = {});
-  /// Gives a point a stored value that it can hold, and tells nobody. For storage, which as the first
-  /// observer does so before the others look at a map.
+  /// Gives a point a stored value that it can hold, and tells nobody: only before the other observers exist,
+  /// or from the restorer, which replace_map() calls before any observer sees the new map.
   void restore(PointId point, Value raw);
+  void set_restorer(std::function<void()> restorer) { restorer_ = std::move(restorer); }
   /// For a source that knows it has failed. The next write clears it.
   void mark_stale(PointId point);
 
@@ -110,6 +137,8 @@ class Plant {
   bool end_pulses_that_leave(const Map& next);
   void report(Event event);
 
+  /// Call it once every observer has been added.
+  void start();
   /// Keeps the values of points that survive, converted to their new type and scaling where they fit.
   void replace_map(std::shared_ptr<const Map> map);
 
@@ -120,23 +149,29 @@ class Plant {
   void set_deadline_listener(std::function<void()> listener) { deadline_listener_ = std::move(listener); }
 
  private:
-  struct Alarm {
+  struct Timer {
     enum class Kind : std::uint8_t { stale, pulse, clock };
     TimePoint due;
     PointId point;
     Kind kind;
-    auto operator<=>(const Alarm&) const = default;
+    auto operator<=>(const Timer&) const = default;
   };
   struct Timing {
-    bool stale_alarm_set = false;
+    bool stale_timer_set = false;
+    bool in_batch = false;  ///< It is listed in `changed_`.
     /// Edges of pulses still to come; a press during a pulse gets a pulse of its own.
     std::uint8_t pulse_edges = 0;
     Duration pulse{};
   };
 
+  template <typename Handler>
+  void notify(Handler handler);
+  void note_change(PointId point);
+  void end_batch();
   void start_points();
+  void watch_staleness(PointId point);
   void store(PointId point, Value raw, Origin origin, std::optional<Elements> part = {});
-  void set_alarm(Alarm alarm);
+  void set_timer(Timer timer);
   void check_staleness(PointId point);
   void next_pulse_edge(PointId point);
   bool end_pulse(PointId point);
@@ -149,8 +184,14 @@ class Plant {
   std::vector<Timing> timings_;
   std::vector<PanelState> panels_;
   std::vector<PlantObserver*> observers_;
-  std::set<Alarm> alarms_;
+  std::set<Timer> timers_;
+  std::vector<PointId> changed_;  ///< In the open batch.
+  std::vector<PointId> ending_;   ///< In the batch whose end is being handled; kept for its capacity.
+  unsigned open_batches_ = 0;
+  unsigned chain_ = 0;  ///< Batches that have followed from the first.
+  bool notifying_ = false;
   CommandRunner command_runner_;
+  std::function<void()> restorer_;
   std::function<void()> deadline_listener_;
 };
 

@@ -70,7 +70,7 @@ Value from_registers(const PointConfig& point, Order order, std::span<const std:
   }
   if (point.count == 0) return number_from_registers(point.type, order, registers);
   const auto size = size_of(point.type) / 2;
-  Numbers numbers(point.count);
+  Numbers numbers(registers.size() / size);
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     numbers[i] = number_from_registers(point.type, order, registers.subspan(i * size, size));
   }

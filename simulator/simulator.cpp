@@ -146,6 +146,9 @@ struct Simulator::State {
   io::Timer timer{loop, [this] { pump(); }};
   LinkFolder folder;
   std::vector<std::shared_ptr<Attachment>> attachments;  ///< In the order of the map's buses.
+  /// These two are filled between prepare() and its end.
+  Map next_map;
+  std::vector<std::shared_ptr<Attachment>> next_attachments;
   std::optional<LineReader> console;
 };
 
@@ -153,7 +156,7 @@ Simulator::Simulator(std::unique_ptr<State> state) : state_(std::move(state)) {}
 
 Simulator::~Simulator() = default;
 
-Result<std::unique_ptr<Simulator>> Simulator::start(io::EventLoop& loop, const Map& map, Settings settings) {
+Result<std::unique_ptr<Simulator>> Simulator::start(io::EventLoop& loop, Map& map, Settings settings) {
   std::unique_ptr<Simulator> simulator(new Simulator(std::make_unique<State>(loop, settings.placement)));
   State& state = *simulator->state_;
   state.site.on_change([&state](const Change& change) { state.log_change(change); });
@@ -174,50 +177,55 @@ Result<std::unique_ptr<Simulator>> Simulator::start(io::EventLoop& loop, const M
   return simulator;
 }
 
-std::optional<Error> Simulator::replace_map(const Map& map) {
-  for (const PanelConfig& panel : map.panels) {
+std::optional<Error> Simulator::replace_map(Map& map) {
+  auto refusal = prepare(map);
+  refusal ? abandon() : install();
+  return refusal;
+}
+
+std::optional<Error> Simulator::prepare(Map& next) {
+  for (const PanelConfig& panel : next.panels) {
     if (!has_twin(panel.protocol)) {
       return Error{
           fmt::format("panel {}: there is no simulated {} panel", panel.name, quote(panel.protocol))};
     }
   }
-  Map simulated = map;
-  for (BusConfig& bus : simulated.buses) {
-    if (state_->placement == Placement::private_links) {
+  state_->next_map = next;
+  const bool in_this_process = state_->placement == Placement::private_links;
+  for (std::size_t index = 0; index < next.buses.size(); ++index) {
+    BusConfig& bus = state_->next_map.buses[index];
+    if (in_this_process) {
       drop_what_terminals_refuse(bus);
     } else if (!bus.tcp) {
       remove_dangling_terminal_link(bus.serial.device);
     }
-  }
-
-  std::vector<std::shared_ptr<Attachment>> attachments;
-  for (const BusConfig& bus : simulated.buses) {
     const auto kept = std::ranges::find_if(state_->attachments,
                                            [&](const auto& old) { return state_->still_fits(*old, bus); });
     auto attachment = kept != state_->attachments.end() ? *kept : state_->attach(bus);
     if (!attachment) return attachment.error();
-    attachments.push_back(std::move(*attachment));
+    state_->next_attachments.push_back(*attachment);
+    if (!in_this_process) continue;
+    BusConfig& redirected = next.buses[index] = bus;
+    redirected.serial.device = (*attachment)->port->location();
+    redirected.tcp.reset();
+    redirected.simulated = true;
   }
-  for (std::uint32_t bus = 0; bus < attachments.size(); ++bus) {
-    attachments[bus]->config = simulated.buses[bus];
-    attachments[bus]->bus = bus;
-  }
-  state_->attachments = std::move(attachments);
-  state_->site.replace_map(std::move(simulated), std::chrono::steady_clock::now());
-  state_->pump();
   return std::nullopt;
 }
 
-std::string Simulator::device_path(std::uint32_t bus) const {
-  return state_->attachments.at(bus)->port->location();
+void Simulator::abandon() {
+  state_->next_map = {};
+  state_->next_attachments.clear();
 }
 
-void Simulator::redirect(Map& map) const {
-  for (std::uint32_t bus = 0; bus < map.buses.size(); ++bus) {
-    map.buses[bus].serial.device = device_path(bus);
-    map.buses[bus].tcp.reset();
-    drop_what_terminals_refuse(map.buses[bus]);
+void Simulator::install() {
+  state_->attachments = std::exchange(state_->next_attachments, {});
+  for (std::uint32_t bus = 0; bus < state_->attachments.size(); ++bus) {
+    state_->attachments[bus]->config = state_->next_map.buses[bus];
+    state_->attachments[bus]->bus = bus;
   }
+  state_->site.replace_map(std::exchange(state_->next_map, {}), std::chrono::steady_clock::now());
+  state_->pump();
 }
 
 Result<std::string> Simulator::execute(std::string_view line) {

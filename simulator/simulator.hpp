@@ -8,15 +8,14 @@
 #include <string>
 #include <string_view>
 
-#include "mapping/map.hpp"
-#include "mapping/result.hpp"
+#include "mapping/part.hpp"
 #include "support/io/event_loop.hpp"
 
 namespace panelgate::sim {
 
 class Site;
 
-class Simulator {
+class Simulator final : public Part {
  public:
   enum class Placement : std::uint8_t {
     private_links,  ///< In a temporary folder, for a gateway in this process.
@@ -27,16 +26,17 @@ class Simulator {
     bool console = true;  ///< Whether to take commands from standard input.
   };
 
-  static Result<std::unique_ptr<Simulator>> start(io::EventLoop& loop, const Map& map, Settings settings);
+  /// With private links, it points the buses of `map` at their pseudo-terminals; so does prepare().
+  static Result<std::unique_ptr<Simulator>> start(io::EventLoop& loop, Map& map, Settings settings);
   /// Removes the links that it made.
-  ~Simulator();
+  ~Simulator() override;
 
-  /// Follows a reload. Unchanged panels keep their memory, and buses that keep their name keep their path.
-  std::optional<Error> replace_map(const Map& map);
-  /// Where a bus of the current map is to be opened. The path outlasts unplugging.
-  std::string device_path(std::uint32_t bus) const;
-  /// Points the buses of the map last given at their pseudo-terminals, dropping what those refuse.
-  void redirect(Map& map) const;
+  /// Unchanged panels keep their memory, and buses that keep their name keep their path.
+  std::optional<Error> prepare(Map& next) override;
+  void abandon() override;
+  void commit(const MapChange& /*change*/) override { install(); }
+  /// A whole reload, where the simulator is the only part.
+  std::optional<Error> replace_map(Map& map);
 
   /// Runs one console line and returns its answer, which may be empty.
   Result<std::string> execute(std::string_view line);
@@ -47,6 +47,7 @@ class Simulator {
  private:
   struct State;
   explicit Simulator(std::unique_ptr<State> state);
+  void install();
   std::unique_ptr<State> state_;
 };
 

@@ -8,11 +8,12 @@
 #include "support/io/log.hpp"
 
 namespace panelgate::mqtt {
+namespace {
 
 /// Carries messages between the session and the connection, and keeps the log.
-class Adapter::Wiring : private PlantObserver {
+class Adapter final : public Part {
  public:
-  Wiring(io::EventLoop& loop, Plant& plant)
+  Adapter(io::EventLoop& loop, Plant& plant)
       : plant_(plant),
         flush_timer_(loop, [this] { flush(); }),
         interval_timer_(loop, [this] { flush(); }),
@@ -23,20 +24,35 @@ class Adapter::Wiring : private PlantObserver {
                            .received = [this](const Message& message) { on_received(message); },
                            .room = [this] { flush(); },
                            .refused = [this](const std::string& what) { on_broker_refused(what); }}) {
-    plant_.add_observer(*this);
     open();
   }
 
-  ~Wiring() override {
-    plant_.remove_observer(*this);
-    connection_.close(session_.farewell(plant_.map()));
+  ~Adapter() override { connection_.close(session_.farewell(plant_.map())); }
+
+  void commit(const MapChange& change) override {
+    const auto& before = change.before.mqtt;
+    const auto& now = plant_.map().mqtt;
+    if (before && now && same_connection(*before, *now)) return;
+    connection_.close(session_.farewell(change.before));
+    open();
   }
 
-  Status status() const {
-    auto status = status_;
-    status.counters.superseded = connection_.superseded();
-    status.counters.dropped = session_.dropped();
-    return status;
+  void report(Report::Kind kind, Reports& reports) const override {
+    if (kind != Report::Kind::broker || !plant_.map().mqtt) return;
+    const bool connected = connected_since_.has_value();
+    reports.push_back(
+        {.name = broker_,
+         .health = connected || !last_error_.empty() ? Report::up_if(connected) : Report::Health::waiting,
+         .state = connected ? "connected" : "connecting",
+         .detail = "as " + client_id_,
+         .last_error = last_error_,
+         .counts = {
+             {"published", "Messages published", published_},
+             {"received", "Messages received", received_},
+             {"connections", "Connections made", connections_},
+             {"refused", "Payloads that were refused", refused_},
+             {"superseded", "Incoming messages that gave way to later ones", connection_.superseded()},
+             {"dropped", "Events and replies that the broker was not there to take", session_.dropped()}}});
   }
 
  private:
@@ -46,23 +62,15 @@ class Adapter::Wiring : private PlantObserver {
 
   void open() {
     const auto& map = plant_.map();
-    status_ = {.since = plant_.now(), .counters = status_.counters};
+    connected_since_.reset();
+    last_error_.clear();
     logged_faults_.clear();
     brief_connections_ = 0;
     if (!map.mqtt) return;
     auto target = gateway_target(map);
-    status_.state = Status::State::connecting;
-    status_.broker = url_of(target.config);
-    status_.client_id = target.config.client_id;
+    broker_ = url_of(target.config);
+    client_id_ = target.config.client_id;
     connection_.open(std::move(target));
-  }
-
-  void on_map_replaced(const MapChange& change) override {
-    const auto& before = change.before.mqtt;
-    const auto& now = plant_.map().mqtt;
-    if (before && now && same_connection(*before, *now)) return;
-    connection_.close(session_.farewell(change.before));
-    open();
   }
 
   void flush() {
@@ -73,7 +81,7 @@ class Adapter::Wiring : private PlantObserver {
     interval_timer_.expire_at(session_.next_deadline());
     for (const auto& message : messages) {
       if (message.kind != Message::Kind::publish) continue;
-      ++status_.counters.published;
+      ++published_;
       trace("sent", message);
     }
     connection_.send(std::move(messages));
@@ -81,11 +89,11 @@ class Adapter::Wiring : private PlantObserver {
   }
 
   void on_connected() {
-    enter(Status::State::connected);
-    ++status_.counters.connections;
+    connected_since_ = plant_.now();
+    ++connections_;
     const auto more = brief_connections_ < flapping_level ? "" : reconnections_.admit(plant_.now());
     if (more) {
-      log::info("mqtt: connected to {} as {}{}", status_.broker, status_.client_id, *more);
+      log::info("mqtt: connected to {} as {}{}", broker_, client_id_, *more);
       // Whenever the log's last word is "connected", the next fault is news.
       logged_faults_.clear();
     }
@@ -95,33 +103,33 @@ class Adapter::Wiring : private PlantObserver {
   /// An outage is logged once for each of its causes, however long it lasts.
   void on_failed(const std::string& reason) {
     session_.disconnected();
-    if (status_.state == Status::State::connected) {
-      brief_connections_ = plant_.now() - status_.since < steady_after ? brief_connections_ + 1 : 0;
+    if (connected_since_) {
+      brief_connections_ = plant_.now() - *connected_since_ < steady_after ? brief_connections_ + 1 : 0;
       if (brief_connections_ == 0) logged_faults_.clear();
-      enter(Status::State::connecting);
+      connected_since_.reset();
     }
-    status_.last_error = reason;
+    last_error_ = reason;
     if (std::ranges::find(logged_faults_, reason) != logged_faults_.end()) return;
     logged_faults_.push_back(reason);
-    log::warning("mqtt: no connection to the broker at {}: {}; retrying", status_.broker, reason);
+    log::warning("mqtt: no connection to the broker at {}: {}; retrying", broker_, reason);
   }
 
   void on_received(const Message& message) {
-    ++status_.counters.received;
+    ++received_;
     trace(message.retain ? "received retained" : "received", message);
     session_.receive(message);
   }
 
   void on_payload_refused(const std::string& words) {
-    ++status_.counters.refused;
+    ++refused_;
     if (const auto more = payload_refusals_.admit(plant_.now()))
       log::warning("mqtt: refused {}{}", words, *more);
   }
 
   void on_broker_refused(const std::string& what) {
-    status_.last_error = fmt::format("the broker refused {}; check its access rules", what);
+    last_error_ = fmt::format("the broker refused {}; check its access rules", what);
     if (const auto more = broker_refusals_.admit(plant_.now()))
-      log::warning("mqtt: {}{}", status_.last_error, *more);
+      log::warning("mqtt: {}{}", last_error_, *more);
   }
 
   void report_losses() {
@@ -137,11 +145,6 @@ class Adapter::Wiring : private PlantObserver {
     reported_losses_ = losses;
   }
 
-  void enter(Status::State state) {
-    status_.state = state;
-    status_.since = plant_.now();
-  }
-
   static void trace(std::string_view verb, const Message& message) {
     if (!log::tracing()) return;
     const auto line =
@@ -150,7 +153,14 @@ class Adapter::Wiring : private PlantObserver {
   }
 
   Plant& plant_;
-  Status status_;
+  std::string broker_;  ///< "mqtts://host:8883"
+  std::string client_id_;
+  std::string last_error_;  ///< In a user's words; it outlasts the fault.
+  std::optional<TimePoint> connected_since_;
+  std::uint64_t connections_ = 0;
+  std::uint64_t published_ = 0;
+  std::uint64_t received_ = 0;
+  std::uint64_t refused_ = 0;
   io::Timer flush_timer_;
   io::Timer interval_timer_;
   Session session_;
@@ -165,12 +175,10 @@ class Adapter::Wiring : private PlantObserver {
   log::Throttle loss_reports_;
 };
 
-Adapter::Adapter(io::EventLoop& loop, Plant& plant) : wiring_(std::make_unique<Wiring>(loop, plant)) {}
+}  // namespace
 
-Adapter::~Adapter() = default;
-
-Status Adapter::status() const {
-  return wiring_->status();
+std::unique_ptr<Part> open_adapter(io::EventLoop& loop, Plant& plant) {
+  return std::make_unique<Adapter>(loop, plant);
 }
 
 }  // namespace panelgate::mqtt

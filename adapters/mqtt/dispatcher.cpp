@@ -46,6 +46,7 @@ void Dispatcher::receive(const Message& message) {
   const auto panel = own ? routes_.panel(own->panel) : std::nullopt;
   if (panel && is_own_output(*own, *panel)) return;
 
+  const Plant::Batch batch(plant_);
   const auto subscribers = routes_.subscribers(message.topic);
   const bool is_set = own && own->suffix == "set";
   const bool is_command = own && own->suffix.empty() && own->leaf == "command";

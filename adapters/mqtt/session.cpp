@@ -112,25 +112,21 @@ Messages Session::farewell(const Map& map) {
 }
 
 void Session::on_write(const Write& write) {
-  if (is_behind()) return deferred_.push_back([this, write] { on_write(write); });
   if (outbox_.is_open() && outbox_.states().note_write(write)) wake();
 }
 
 void Session::on_stale(PointId point) {
-  if (is_behind()) return deferred_.push_back([this, point] { on_stale(point); });
   if (!outbox_.is_open()) return;
   outbox_.states().note_stale(point);
   wake();
 }
 
 void Session::on_online_changed(PanelId panel) {
-  if (is_behind()) return deferred_.push_back([this, panel] { on_online_changed(panel); });
   outbox_.note_online_changed(panel);
   wake();
 }
 
 void Session::on_event(const Event& event) {
-  if (is_behind()) return deferred_.push_back([this, event] { on_event(event); });
   if (!plant_.map().mqtt) return;
   outbox_.add_event(event);
   wake();
@@ -139,8 +135,6 @@ void Session::on_event(const Event& event) {
 void Session::on_map_replaced(const MapChange& change) {
   dispatcher_.follow(change);
   outbox_.follow(change);
-  followed_ = &plant_.map();
-  for (const auto& notification : std::exchange(deferred_, {})) notification();
   if (outbox_.is_open() && changes_what_is_heard(change, plant_.map())) subscribe_as_mapped();
   wake();
 }

@@ -42,8 +42,6 @@ class Session : private PlantObserver {
   void on_event(const Event& event) override;
   void on_map_replaced(const MapChange& change) override;
 
-  /// Observers ahead of this one may act on a new map before this one has been told of it.
-  bool is_behind() const { return followed_ != &plant_.map(); }
   void subscribe_as_mapped();
   void survey_leftovers();
   void erase_if_leftover(const Message& stored);
@@ -57,8 +55,6 @@ class Session : private PlantObserver {
   Filters subscribed_;
   std::deque<Message> requests_;  ///< To subscribe and unsubscribe.
   bool surveyed_ = false;
-  const Map* followed_ = &plant_.map();
-  std::vector<std::function<void()>> deferred_;  ///< Notifications that came while is_behind().
 };
 
 }  // namespace panelgate::mqtt

@@ -45,10 +45,12 @@ class Storage::State final : public PlantObserver {
         mailbox_(loop, 1) {
     cache_.follow(plant.map());
     plant_.add_observer(*this);
+    plant_.set_restorer([this] { follow_map(); });
   }
 
   // NOLINTNEXTLINE(bugprone-exception-escape): it counts the job, which runs on the worker, as run here.
   ~State() override {
+    plant_.set_restorer(nullptr);
     plant_.remove_observer(*this);
     auto last = cache_.leftovers();
     if (last.empty() && !committing_) return;
@@ -80,6 +82,7 @@ class Storage::State final : public PlantObserver {
   }
 
   const WriteBackCache& cache() const { return cache_; }
+  const std::string& folder() const { return plant_.map().state_dir; }
 
   bool store(const Changes& changes, WriteBackCache::Done done) {
     if (!cache_.enqueue(changes, std::move(done))) return false;
@@ -93,7 +96,8 @@ class Storage::State final : public PlantObserver {
     schedule();
   }
 
-  void on_map_replaced(const MapChange& /*change*/) override {
+ private:
+  void follow_map() {
     const auto& map = plant_.map();
     cache_.follow(map);
     for (PointId point = 0; point < map.points.size(); ++point) {
@@ -105,7 +109,6 @@ class Storage::State final : public PlantObserver {
     schedule();
   }
 
- private:
   /// The stored value of a point that has none of its own, in the point's present type and scaling.
   std::optional<Value> value_to_restore(PointId point) const {
     const auto* stored = cache_.remembered(point);
@@ -145,6 +148,7 @@ class Storage::State final : public PlantObserver {
   }
 
   void restore_and_tell() {
+    const Plant::Batch batch(plant_);
     for (PointId point = 0; point < plant_.map().points.size(); ++point) {
       if (auto raw = value_to_restore(point)) plant_.write(point, std::move(*raw), Origin::storage);
     }
@@ -228,6 +232,12 @@ Result<std::unique_ptr<Storage>> Storage::open(io::EventLoop& loop, Plant& plant
 
 Storage::Storage(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Storage::~Storage() = default;
+
+std::optional<Error> Storage::prepare(Map& next) {
+  if (next.state_dir == state_->folder()) return std::nullopt;
+  return Error{fmt::format("state_dir cannot change while running; put {} back, or restart the gateway",
+                           state_->folder())};
+}
 
 std::uint16_t Storage::flash_word(std::uint8_t unit, std::uint16_t address) const {
   return state_->cache().flash().word(unit, address);

@@ -5,20 +5,21 @@
 #include <memory>
 
 #include "adapters/storage/changes.hpp"
-#include "mapping/plant.hpp"
+#include "mapping/part.hpp"
 #include "mapping/result.hpp"
 #include "support/io/event_loop.hpp"
 
 namespace panelgate::storage {
 
-/// Follows the plant by itself, reloads included. Only a host that must wait for the disk calls store().
-class Storage {
+/// Follows the plant by itself. Only a host that must wait for the disk calls store().
+class Storage final : public Part {
  public:
   /// Restores the stored points, so call it before any other adapter is made. It fails where the map's
   /// stored values exist but cannot be had: the file is damaged, newer, or in use by another gateway.
   static Result<std::unique_ptr<Storage>> open(io::EventLoop& loop, Plant& plant);
   /// Stores what is still waiting, for at most a few seconds. No handler is called.
-  ~Storage();
+  ~Storage() override;
+  std::optional<Error> prepare(Map& next) override;
 
   /// 0 where nothing was ever written.
   std::uint16_t flash_word(std::uint8_t unit, std::uint16_t address) const;

@@ -33,11 +33,11 @@ class Exposition {
   }
 
   /// Returns the part's labels.
-  std::string add_part(std::string_view kind, const Part& part) {
-    std::string labels = metric_label(kind, part.name);
+  std::string add_part(std::string_view kind, const Report& report) {
+    std::string labels = metric_label(kind, report.name);
     add(fmt::format("{}_up", kind), "1 while it is online, open or connected", labels,
-        part.health == Part::Health::up ? 1 : 0);
-    for (const Count& count : part.counts) {
+        report.health == Report::Health::up ? 1 : 0);
+    for (const auto& count : report.counts) {
       add(fmt::format("{}_{}_total", kind, count.name), count.help, labels, count.value);
     }
     return labels;
@@ -61,8 +61,9 @@ std::string metrics_text(const Plant& plant, const Sources& sources, Duration up
   metrics.add("build_info", "Always 1", metric_label("version", PANELGATE_VERSION), 1);
   metrics.add("uptime_seconds", "Time since the gateway started", "", in_seconds(uptime));
 
+  const auto panels = sources.reports(Report::Kind::panel);
   for (PanelId panel = 0; panel < map.panels.size(); ++panel) {
-    const auto labels = metrics.add_part("panel", sources.panel(panel));
+    const auto labels = metrics.add_part("panel", panels[panel]);
     const PanelConfig& config = map.panels[panel];
     std::size_t stale = 0;
     for (PointId id = config.first_point; id < config.end_point; ++id) stale += plant.point(id).stale ? 1 : 0;
@@ -70,17 +71,17 @@ std::string metrics_text(const Plant& plant, const Sources& sources, Duration up
     metrics.add("panel_widgets_waiting", "Widgets waiting to be sent", labels,
                 plant.panel(panel).widgets_waiting);
   }
-  for (std::uint32_t bus = 0; bus < map.buses.size(); ++bus) {
-    const Part part = sources.bus(bus);
+  for (const Report& report : sources.reports(Report::Kind::bus)) {
     metrics.add("bus_busy_seconds_total", "Time that the wire was in use; its rate is the load",
-                metrics.add_part("bus", part), in_seconds(part.busy));
+                metrics.add_part("bus", report), in_seconds(report.busy));
   }
   // Clients come and go under new port numbers, which would make series without end.
-  const HostParts hosts = sources.hosts();
-  for (const Part& device : hosts.devices) metrics.add_part("device", device);
-  for (const Part& listener : hosts.listeners) metrics.add_part("listener", listener);
-  for (const Part& broker : hosts.brokers) metrics.add_part("broker", broker);
-  metrics.add("modbus_clients", "Modbus TCP clients that are connected", "", hosts.clients.size());
+  for (const Report& device : sources.reports(Report::Kind::device)) metrics.add_part("device", device);
+  for (const Report& listener : sources.reports(Report::Kind::listener))
+    metrics.add_part("listener", listener);
+  for (const Report& broker : sources.reports(Report::Kind::broker)) metrics.add_part("broker", broker);
+  metrics.add("modbus_clients", "Modbus TCP clients that are connected", "",
+              sources.reports(Report::Kind::client).size());
   return metrics.text();
 }
 

@@ -11,23 +11,23 @@ namespace {
 
 constexpr std::size_t load_samples = 5;
 
-json::Node part_json(const Part& part) {
+json::Node report_json(const Report& report) {
   constexpr std::array<std::string_view, 3> health_words{"up", "waiting", "down"};
   json::Node counts = json::object();
-  for (const Count& count : part.counts) counts.add(count.name, json::number(count.value));
+  for (const auto& count : report.counts) counts.add(count.name, json::number(count.value));
   json::Node node = json::object();
-  node.add("name", json::string(part.name))
-      .add("health", json::string(health_words.at(static_cast<std::size_t>(part.health))))
-      .add("state", json::string(part.state))
-      .add("detail", json::string(part.detail))
-      .add("last_error", part.last_error.empty() ? json::Node() : json::string(part.last_error))
+  node.add("name", json::string(report.name))
+      .add("health", json::string(health_words.at(static_cast<std::size_t>(report.health))))
+      .add("state", json::string(report.state))
+      .add("detail", json::string(report.detail))
+      .add("last_error", report.last_error.empty() ? json::Node() : json::string(report.last_error))
       .add("counts", std::move(counts));
   return node;
 }
 
-json::Node parts_json(const std::vector<Part>& parts) {
+json::Node reports_json(const Reports& reports) {
   json::Node list = json::array();
-  for (const Part& part : parts) list.push(part_json(part));
+  for (const Report& report : reports) list.push(report_json(report));
   return list;
 }
 
@@ -35,37 +35,39 @@ json::Node parts_json(const std::vector<Part>& parts) {
 
 void Overview::sample() {
   auto before = std::exchange(buses_, {});
-  for (std::uint32_t bus = 0; bus < plant_.map().buses.size(); ++bus) {
-    const Part part = sources_.bus(bus);
-    BusHistory& history = buses_[part.name] = std::move(before[part.name]);
-    const bool counts_anew = !history.samples.empty() && part.busy < history.samples.back().busy;
+  for (const Report& report : sources_.reports(Report::Kind::bus)) {
+    BusHistory& history = buses_[report.name] = std::move(before[report.name]);
+    const bool counts_anew = !history.samples.empty() && report.busy < history.samples.back().busy;
     if (counts_anew) history.samples.clear();
     if (history.samples.size() == load_samples) history.samples.pop_front();
-    history.samples.push_back({plant_.now(), part.busy});
-    if (!part.last_error.empty()) history.last_error = part.last_error;
+    history.samples.push_back({plant_.now(), report.busy});
+    if (!report.last_error.empty()) history.last_error = report.last_error;
   }
 }
 
-json::Node Overview::bus(std::uint32_t bus) const {
-  Part part = sources_.bus(bus);
+json::Node Overview::bus(Report report) const {
   double load = 0;
-  if (const auto found = buses_.find(part.name); found != buses_.end()) {
+  if (const auto found = buses_.find(report.name); found != buses_.end()) {
     const auto& [samples, last_error] = found->second;
-    if (part.last_error.empty()) part.last_error = last_error;
+    if (report.last_error.empty()) report.last_error = last_error;
     const std::chrono::duration<double> span = samples.back().at - samples.front().at;
     if (span.count() > 0) load = std::min(1.0, (samples.back().busy - samples.front().busy) / span);
   }
-  json::Node node = part_json(part);
+  json::Node node = report_json(report);
   node.add("load", json::number(std::round(load * 1000) / 1000));
   return node;
 }
 
 json::Node Overview::panel(PanelId panel) const {
+  return this->panel(panel, sources_.reports(Report::Kind::panel)[panel]);
+}
+
+json::Node Overview::panel(PanelId panel, const Report& report) const {
   const Map& map = plant_.map();
   const PanelConfig& config = map.panels[panel];
   const PanelState& state = plant_.panel(panel);
   const auto& page = plant_.point(config.page_point()).raw;
-  json::Node node = part_json(sources_.panel(panel));
+  json::Node node = report_json(report);
   node.add("online", json::boolean(state.online))
       .add("protocol", json::string(config.protocol))
       .add("bus", json::string(map.buses[config.bus].name))
@@ -78,15 +80,16 @@ json::Node Overview::panel(PanelId panel) const {
 
 json::Node Overview::panels() const {
   json::Node list = json::array();
-  for (PanelId id = 0; id < plant_.map().panels.size(); ++id) list.push(panel(id));
+  const auto reports = sources_.reports(Report::Kind::panel);
+  for (PanelId id = 0; id < reports.size(); ++id) list.push(panel(id, reports[id]));
   return list;
 }
 
 json::Node Overview::status() const {
   const Map& map = plant_.map();
   json::Node buses = json::array();
-  for (std::uint32_t id = 0; id < map.buses.size(); ++id) buses.push(bus(id));
-  const HostParts hosts = sources_.hosts();
+  for (auto& report : sources_.reports(Report::Kind::bus)) buses.push(bus(std::move(report)));
+  const auto brokers = sources_.reports(Report::Kind::broker);
   json::Node node = json::object();
   node.add("version", json::string(PANELGATE_VERSION))
       .add("uptime", json::number(uptime() / std::chrono::seconds(1)))
@@ -94,10 +97,10 @@ json::Node Overview::status() const {
       .add("writable", json::boolean(!map.web->token.empty()))
       .add("panels", panels())
       .add("buses", std::move(buses))
-      .add("devices", parts_json(hosts.devices))
-      .add("listeners", parts_json(hosts.listeners))
-      .add("clients", parts_json(hosts.clients))
-      .add("broker", hosts.brokers.empty() ? json::Node() : part_json(hosts.brokers.front()));
+      .add("devices", reports_json(sources_.reports(Report::Kind::device)))
+      .add("listeners", reports_json(sources_.reports(Report::Kind::listener)))
+      .add("clients", reports_json(sources_.reports(Report::Kind::client)))
+      .add("broker", brokers.empty() ? json::Node() : report_json(brokers.front()));
   return node;
 }
 

@@ -32,7 +32,8 @@ class Overview {
     std::string last_error;  ///< A link forgets it on reopening.
   };
 
-  json::Node bus(std::uint32_t bus) const;
+  json::Node bus(Report report) const;
+  json::Node panel(PanelId panel, const Report& report) const;
 
   const Plant& plant_;
   const Sources& sources_;

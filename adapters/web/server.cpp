@@ -14,34 +14,25 @@ constexpr auto tick_interval = std::chrono::seconds(1);
 Result<std::unique_ptr<Server>> Server::open(io::EventLoop& loop, Plant& plant, Sources sources,
                                              Limits limits) {
   std::unique_ptr<Server> server(new Server(loop, plant, std::move(sources), limits));
-  if (auto refusal = server->prepare(plant.map())) return std::move(*refusal);
+  if (auto refusal = server->listen_for(plant.map())) return std::move(*refusal);
   server->follow_map();
   return server;
 }
 
 Server::Server(io::EventLoop& loop, Plant& plant, Sources sources, Limits limits)
-    : loop_(loop), plant_(plant), limits_(limits), router_(plant, std::move(sources)) {
-  plant_.add_observer(*this);
-}
-
-Server::~Server() {
-  plant_.remove_observer(*this);
-}
+    : loop_(loop), plant_(plant), limits_(limits), router_(plant, std::move(sources)) {}
 
 Result<std::unique_ptr<io::Listener>> Server::listen(const Endpoint& address) {
   return io::Listener::open(loop_, address,
                             [this](io::Descriptor socket, const io::Peer&) { accept(std::move(socket)); });
 }
 
-std::optional<Error> Server::prepare(const Map& next) {
+std::optional<Error> Server::listen_for(const Map& next) {
   if (!next.web || (listener_ && next.web->listen == address_)) return std::nullopt;
   // 0.0.0.0 cannot be bound while 127.0.0.1 has the port, nor the other way round.
   if (next.web->listen.port == port()) listener_.reset();
   auto opened = listen(next.web->listen);
-  if (!opened) {
-    abandon();
-    return Error{"web: " + opened.error().message};
-  }
+  if (!opened) return Error{"web: " + opened.error().message};
   prepared_ = std::move(*opened);
   return std::nullopt;
 }

@@ -11,18 +11,16 @@
 
 namespace panelgate::web {
 
-/// Idle while the map has no `web` section. It follows reloads by itself, once prepare() has agreed.
-class Server final : private PlantObserver {
+/// Idle while the map has no `web` section.
+class Server final : public Part {
  public:
   /// Fails where the address cannot be listened on.
   static Result<std::unique_ptr<Server>> open(io::EventLoop& loop, Plant& plant, Sources sources,
                                               Limits limits = {});
-  ~Server() override;
 
-  /// The first half of a reload: binds the address that `next` moves to, or fails and changes nothing.
-  /// Follow it, before the loop runs again, with Plant::replace_map() or with abandon().
-  std::optional<Error> prepare(const Map& next);
-  void abandon();
+  std::optional<Error> prepare(Map& next) override { return listen_for(next); }
+  void abandon() override;
+  void commit(const MapChange& /*change*/) override { follow_map(); }
 
   /// 0 while it is idle.
   std::uint16_t port() const { return listener_ ? listener_->port() : 0; }
@@ -30,7 +28,7 @@ class Server final : private PlantObserver {
  private:
   Server(io::EventLoop& loop, Plant& plant, Sources sources, Limits limits);
 
-  void on_map_replaced(const MapChange& /*change*/) override { follow_map(); }
+  std::optional<Error> listen_for(const Map& next);
   void follow_map();
   Result<std::unique_ptr<io::Listener>> listen(const Endpoint& address);
   void accept(io::Descriptor socket);

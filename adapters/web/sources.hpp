@@ -4,41 +4,11 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
-#include <string>
-#include <string_view>
-#include <vector>
 
-#include "mapping/point_config.hpp"
-#include "mapping/result.hpp"
+#include "mapping/part.hpp"
 #include "support/json/node.hpp"
 
 namespace panelgate::web {
-
-/// A total since the part started. Its name and help have static storage.
-struct Count {
-  std::string_view name;
-  std::string_view help;
-  Number value;
-};
-
-/// How a panel, bus, device, listener, client or broker is doing.
-struct Part {
-  enum class Health : std::uint8_t { up, waiting, down };
-  std::string name;
-  Health health = Health::up;
-  std::string_view state;  ///< The health in this kind's words, such as "offline".
-  std::string detail;      ///< What or where it is.
-  std::string last_error;
-  std::vector<Count> counts;
-  Duration busy{};  ///< Of a bus: how long its wire has been in use.
-};
-
-struct HostParts {
-  std::vector<Part> devices;
-  std::vector<Part> listeners;  ///< TCP listeners and RTU ports.
-  std::vector<Part> clients;
-  std::vector<Part> brokers;  ///< None or one.
-};
 
 /// One of a point's widgets or buttons, by its place in the point's list. A built-in point has one widget.
 struct Control {
@@ -65,9 +35,7 @@ struct Simulation {
 
 /// None is called before the event loop runs, or during a reload.
 struct Sources {
-  std::function<Part(PanelId)> panel;
-  std::function<Part(std::uint32_t bus)> bus;
-  std::function<HostParts()> hosts;
+  std::function<Reports(Report::Kind)> reports;
   /// Whether every widget of the point has its value.
   std::function<bool(PointId)> is_shown;
   /// A description of the commands that the panel takes.

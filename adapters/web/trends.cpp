@@ -31,8 +31,7 @@ void Trends::record_all() {
 }
 
 void Trends::record(PointId point) {
-  // An observer that hears of a reload first may write by the new ids. follow() then catches up.
-  if (map_ != &plant_.map() || !map_->web) return;
+  if (!plant_.map().web) return;
   const auto sample = trend_sample(plant_.point(point));
   if (!sample) return;
   const auto now = current_step();
@@ -48,8 +47,7 @@ void Trends::record(PointId point) {
 
 void Trends::follow(const MapChange& change) {
   auto before = std::exchange(trends_, std::vector<std::unique_ptr<Trend>>(plant_.map().points.size()));
-  map_ = &plant_.map();
-  if (!map_->web) return;
+  if (!plant_.map().web) return;
   for (PointId old = 0; old < before.size(); ++old) {
     const auto point = change.point_now[old];
     if (!point || !trend_sample(plant_.point(*point))) continue;

@@ -34,7 +34,6 @@ class Trends {
   std::int64_t current_step() const { return plant_.now().time_since_epoch() / step; }
 
   const Plant& plant_;
-  const Map* map_ = &plant_.map();              ///< The one whose ids index `trends_`.
   std::vector<std::unique_ptr<Trend>> trends_;  ///< Only for points that have a value.
 };
 

@@ -10,7 +10,7 @@ namespace panelgate::daemon {
 namespace {
 
 void reload_simulator(sim::Simulator& simulator, const std::string& file) {
-  const CheckedMap checked = check_map_file(file);
+  CheckedMap checked = check_map_file(file);
   if (!checked.map) log::error("{}", checked.report);
   const auto refusal = checked.map ? simulator.replace_map(*checked.map) : Error{file + " has errors"};
   if (refusal) {
@@ -29,7 +29,7 @@ int sim_command(const std::string& file) {
     if (number == SIGHUP) return reload_simulator(*simulator, file);
     loop.stop();
   });
-  const std::optional<Map> map = load_map(file, loader::Secrets::skip);
+  std::optional<Map> map = load_map(file, loader::Secrets::skip);
   if (!map) return exit_bad_map;
   // The map's level is the gateway's. Here the log is the screen.
   log::set_level(LogLevel::info);

@@ -6,6 +6,7 @@
 
 #include "adapters/panels/protocols.hpp"
 #include "engine/sync/poller.hpp"
+#include "engine/sync/property_links.hpp"
 #include "mapping/widget_value.hpp"
 
 namespace panelgate::bus {
@@ -116,7 +117,7 @@ Position position_of_identity(const PanelConfig& panel) {
 }  // namespace
 
 BusCheck check_buses(const Map& map) {
-  BusCheck check{.loads = std::vector<BusLoad>(map.buses.size())};
+  BusCheck check{.diagnostics = sync::find_link_loops(map), .loads = std::vector<BusLoad>(map.buses.size())};
   const auto points = sync::points_by_panel(map);
   std::vector<std::unique_ptr<Protocol>> protocols(map.panels.size());
   std::vector<std::vector<PanelId>> members(map.buses.size());

@@ -32,7 +32,26 @@ class Buses::Bus {
               }) {}
 
   Scheduler& scheduler() { return scheduler_; }
-  BusReport report() const { return {link_.is_open(), link_.problem(), scheduler_.counters()}; }
+  bool is_open() const { return link_.is_open(); }
+
+  Report report() const {
+    const auto& config = scheduler_.config();
+    const auto& counted = scheduler_.counters();
+    const auto place = config.tcp ? to_string(*config.tcp) : config.serial.device;
+    return {.name = config.name,
+            .health = Report::up_if(is_open()),
+            .state = is_open() ? "open" : "closed",
+            .detail = fmt::format("{}, {} baud", config.simulated ? "simulated" : place, config.serial.baud),
+            .last_error = link_.problem(),
+            .counts = {{"frames_sent", "Frames sent to the panels", counted.frames_sent},
+                       {"frames_received", "Frames received from the panels", counted.frames_received},
+                       {"sent_bytes", "Bytes sent to the panels", counted.bytes_sent},
+                       {"received_bytes", "Bytes received from the panels", counted.bytes_received},
+                       {"garbage_bytes", "Bytes that were no panel's frame", counted.garbage_bytes},
+                       {"collisions", "Frames of ours that were talked over", counted.collisions}},
+            .busy = counted.busy};
+  }
+
   /// Waits for the current handler to end, so that all the points of one request can share a frame.
   void wake() { wake_.expire_soon(); }
 
@@ -47,13 +66,7 @@ class Buses::Bus {
 };
 
 Buses::Buses(io::EventLoop& loop, Plant& plant) : loop_(loop), plant_(plant) {
-  dispatcher_ = std::make_unique<Dispatcher>(plant, Dispatcher::Handlers{
-                                                        .on_work =
-                                                            [this](std::uint32_t bus) {
-                                                              if (bus < buses_.size()) buses_[bus]->wake();
-                                                            },
-                                                        .on_rebuilt = [this] { open_buses(); },
-                                                    });
+  dispatcher_ = std::make_unique<Dispatcher>(plant, [this](std::uint32_t bus) { buses_[bus]->wake(); });
   open_buses();
 }
 
@@ -72,13 +85,45 @@ void Buses::open_buses() {
   }
 }
 
-BusReport Buses::bus_report(std::uint32_t bus) const {
-  return buses_[bus]->report();
+void Buses::commit(const MapChange& change) {
+  dispatcher_->rebind(change);
+  open_buses();
 }
 
-PanelReport Buses::panel_report(PanelId panel) const {
+void Buses::report(Report::Kind kind, Reports& reports) const {
+  if (kind == Report::Kind::bus) {
+    for (const auto& bus : buses_) reports.push_back(bus->report());
+  } else if (kind == Report::Kind::panel) {
+    for (PanelId panel = 0; panel < plant_.map().panels.size(); ++panel)
+      reports.push_back(panel_report(panel));
+  }
+}
+
+Report Buses::panel_report(PanelId panel) const {
+  const PanelConfig& config = plant_.map().panels[panel];
+  const PanelState& state = plant_.panel(panel);
   const auto& context = dispatcher_->session(panel).context();
-  return {context.last_problem, context.counters};
+  const auto& counted = context.counters;
+  return {
+      .name = config.name,
+      .health = Report::up_if(state.online),
+      .state = state.online ? "online" : "offline",
+      .detail = fmt::format("{} on {}{}", config.protocol, plant_.map().buses[config.bus].name,
+                            config.unit ? fmt::format(", unit {}", *config.unit) : ""),
+      .last_error = buses_[config.bus]->is_open() ? context.last_problem : "its bus is closed",
+      .counts = {
+          {"touches", "Touches that the panel reported", state.touches},
+          {"reboots", "Reboots that were noticed", counted.reboots},
+          {"timeouts", "Questions that got no answer", counted.timeouts},
+          {"repairs", "Writes that were found lost, and sent again", counted.repairs},
+          {"saturated", "Numbers too large for their widget", counted.saturated},
+          {"replaced_characters", "Characters that the panel's encoding lacks", counted.replaced_characters},
+          {"cut_texts", "Texts too long for their widget", counted.cut_texts},
+          {"unsendable", "Values that no frame could carry", counted.unsendable},
+          {"dropped_samples", "Curve samples that the bus had no time for", counted.dropped_samples},
+          {"refused_entries", "Operators' entries that were put back", counted.refused_entries},
+          {"stale_presses", "Presses made while the panel was out of reach", counted.stale_presses},
+      }};
 }
 
 bool Buses::is_shown(PointId point) const {

@@ -2,43 +2,30 @@
 #pragma once
 
 #include <memory>
-#include <string>
 #include <vector>
 
-#include "engine/bus/counters.hpp"
-#include "engine/sync/counters.hpp"
-#include "mapping/plant.hpp"
+#include "mapping/part.hpp"
 #include "support/io/event_loop.hpp"
 
 namespace panelgate::bus {
 
 class Dispatcher;
 
-struct BusReport {
-  bool open = false;
-  std::string problem;
-  BusCounters counters;
-};
-
-struct PanelReport {
-  std::string problem;
-  sync::PanelCounters counters;
-};
-
-/// Follows the plant's reloads by itself, and runs its commands.
-class Buses {
+/// It also runs the plant's commands.
+class Buses final : public Part {
  public:
   Buses(io::EventLoop& loop, Plant& plant);
-  ~Buses();
+  ~Buses() override;
 
-  BusReport bus_report(std::uint32_t bus) const;
-  PanelReport panel_report(PanelId panel) const;
+  void commit(const MapChange& change) override;
+  void report(Report::Kind kind, Reports& reports) const override;
   /// Whether every widget of the point has been sent its value.
   bool is_shown(PointId point) const;
 
  private:
   class Bus;
   void open_buses();
+  Report panel_report(PanelId panel) const;
 
   io::EventLoop& loop_;
   Plant& plant_;

@@ -4,16 +4,20 @@
 
 namespace panelgate::bus {
 
-Dispatcher::Dispatcher(Plant& plant, Handlers handlers) : plant_(plant), handlers_(std::move(handlers)) {
+Dispatcher::Dispatcher(Plant& plant, OnWork on_work)
+    : plant_(plant),
+      on_work_(std::move(on_work)),
+      links_(plant,
+             {.on_problem = [this](PanelId panel,
+                                   const std::string& problem) { sessions_[panel]->context().warn(problem); },
+              .on_saturated = [this](PanelId panel) { ++sessions_[panel]->context().counters.saturated; }}) {
   plant.add_observer(*this);
   plant.set_command_runner([this](PanelId panel, Command command, ReplyHandler on_reply) {
-    if (map_ != &plant_.map()) return on_reply(sync::offline_reply());
     sessions_[panel]->run(std::move(command), std::move(on_reply));
-    handlers_.on_work(map_->panels[panel].bus);
+    on_work_(plant_.map().panels[panel].bus);
   });
   sessions_.resize(plant.map().panels.size());
   build();
-  for (auto& session : sessions_) session->start();
 }
 
 Dispatcher::~Dispatcher() {
@@ -30,40 +34,41 @@ void Dispatcher::build() {
       sessions_[panel] = std::make_unique<sync::Session>(plant_, panel, points[panel]);
     }
   }
-  map_ = &plant_.map();
 }
 
-void Dispatcher::on_map_replaced(const MapChange& change) {
+void Dispatcher::rebind(const MapChange& change) {
   const auto& map = plant_.map();
-  auto ended = std::exchange(sessions_, {});
+  ended_ = std::exchange(sessions_, {});
   sessions_.resize(map.panels.size());
-  for (PanelId old = 0; old < ended.size(); ++old) {
+  for (PanelId old = 0; old < ended_.size(); ++old) {
     const auto panel = change.panel_now[old];
     if (!panel) continue;
     const auto& before = change.before.panels[old];
     const auto& after = map.panels[*panel];
     const bool same_panel = before.protocol == after.protocol && before.options == after.options &&
                             change.before.buses[before.bus] == map.buses[after.bus];
-    if (same_panel) sessions_[*panel] = std::move(ended[old]);
+    if (same_panel) sessions_[*panel] = std::move(ended_[old]);
   }
   build();
-  handlers_.on_rebuilt();
+}
+
+void Dispatcher::on_map_ready() {
+  ended_.clear();
   for (auto& session : sessions_) session->start();
 }
 
 std::vector<sync::Session*> Dispatcher::sessions_on(std::uint32_t bus) const {
   std::vector<sync::Session*> sessions;
   for (PanelId panel = 0; panel < sessions_.size(); ++panel) {
-    if (map_->panels[panel].bus == bus) sessions.push_back(sessions_[panel].get());
+    if (plant_.map().panels[panel].bus == bus) sessions.push_back(sessions_[panel].get());
   }
   return sessions;
 }
 
 template <typename Visit>
 void Dispatcher::for_each_panel_of(PointId point, Visit visit) const {
-  if (map_ != &plant_.map()) return;
-  const auto& config = map_->points[point];
-  if (map_->is_built_in(point)) visit(config.panel);
+  const auto& config = plant_.map().points[point];
+  if (plant_.map().is_built_in(point)) visit(config.panel);
   for (auto widget = config.widgets.begin(); widget != config.widgets.end(); ++widget) {
     const auto first = std::ranges::find(config.widgets, widget->panel, &WidgetConfig::panel);
     if (first == widget) visit(widget->panel);
@@ -72,14 +77,14 @@ void Dispatcher::for_each_panel_of(PointId point, Visit visit) const {
 
 void Dispatcher::on_write(const Write& write) {
   for_each_panel_of(write.point, [&](PanelId panel) {
-    if (sessions_[panel]->point_written(write)) handlers_.on_work(map_->panels[panel].bus);
+    if (sessions_[panel]->point_written(write)) on_work_(plant_.map().panels[panel].bus);
   });
 }
 
 void Dispatcher::on_stale(PointId point) {
   for_each_panel_of(point, [&](PanelId panel) {
     sessions_[panel]->point_went_stale(point);
-    handlers_.on_work(map_->panels[panel].bus);
+    on_work_(plant_.map().panels[panel].bus);
   });
 }
 

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "engine/sync/property_links.hpp"
 #include "engine/sync/session.hpp"
 #include "mapping/plant.hpp"
 
@@ -12,15 +13,13 @@ namespace panelgate::bus {
 
 class Dispatcher : private PlantObserver {
  public:
-  struct Handlers {
-    /// A session on this bus may have something new to send.
-    std::function<void(std::uint32_t bus)> on_work;
-    /// After a reload. The sessions that it ended are destroyed when this returns.
-    std::function<void()> on_rebuilt;
-  };
+  /// A session on this bus may have something new to send.
+  using OnWork = std::function<void(std::uint32_t bus)>;
 
-  Dispatcher(Plant& plant, Handlers handlers);
+  Dispatcher(Plant& plant, OnWork on_work);
   ~Dispatcher() override;
+  /// The first phase of a reload. The sessions that it ends live until the second.
+  void rebind(const MapChange& change);
 
   const sync::Session& session(PanelId panel) const { return *sessions_[panel]; }
   std::vector<sync::Session*> sessions_on(std::uint32_t bus) const;
@@ -30,16 +29,17 @@ class Dispatcher : private PlantObserver {
  private:
   void on_write(const Write& write) override;
   void on_stale(PointId point) override;
-  void on_map_replaced(const MapChange& change) override;
+  void on_map_ready() override;
   void build();
   template <typename Visit>
   void for_each_panel_of(PointId point, Visit visit) const;
 
   Plant& plant_;
-  Handlers handlers_;
+  OnWork on_work_;
   std::vector<std::unique_ptr<sync::Session>> sessions_;
-  /// The map that the sessions were built for: until they hear of a reload, its ids mean nothing to them.
-  const Map* map_ = nullptr;
+  /// Destroying one answers its waiting commands, whose senders may then write points.
+  std::vector<std::unique_ptr<sync::Session>> ended_;
+  sync::PropertyLinks links_;
 };
 
 }  // namespace panelgate::bus

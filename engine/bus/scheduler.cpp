@@ -52,7 +52,6 @@ void Scheduler::set_sessions(const std::vector<sync::Session*>& sessions) {
     const auto old = std::ranges::find(before, session, &Member::session);
     members_.push_back(old != before.end() ? *old : Member{session});
     protocols.push_back(&session->protocol());
-    if (old == before.end() && open_) session->link_opened();
   }
   receiver_.set_protocols(std::move(protocols));
   const auto is_gone = [&](auto* session) { return std::ranges::find(sessions, session) == sessions.end(); };
@@ -66,14 +65,16 @@ void Scheduler::set_sessions(const std::vector<sync::Session*>& sessions) {
 void Scheduler::link_opened() {
   open_ = true;
   receiver_.doubt_echo(!config_.serial.echo);
-  for (auto& member : members_) member.session->link_opened();
 }
 
 void Scheduler::link_closed() {
   open_ = false;
   exchange_.reset();
   receiver_.reset();
-  for (auto& member : members_) member.session->link_closed();
+  for (auto& member : members_) {
+    member.knows_link_is_open = false;
+    member.session->link_closed();
+  }
 }
 
 Duration Scheduler::latency() const {
@@ -151,7 +152,10 @@ TimePoint Scheduler::advance(TimePoint now) {
 
 TimePoint Scheduler::do_what_is_due(TimePoint now) {
   TimePoint next = never;
-  for (auto& member : members_) next = std::min(next, member.session->advance());
+  for (auto& member : members_) {
+    if (open_ && !std::exchange(member.knows_link_is_open, true)) member.session->link_opened();
+    next = std::min(next, member.session->advance());
+  }
   if (!open_) return next;
 
   if (receiver_.is_mid_frame() && now >= last_byte_at_ + silence()) receiver_.give_up_on_partial();

@@ -35,6 +35,8 @@ class Scheduler {
   struct Member {
     sync::Session* session;
     TimePoint next_frame{};  ///< By the panel's own limits.
+    /// It is told in advance(), as it may come online at once, and set_sessions() must not cause that.
+    bool knows_link_is_open = false;
   };
   struct Exchange {
     sync::Session* session;

@@ -11,8 +11,7 @@ Mirror::Mirror(Context& context, Plan plan)
       curves_(context, memory_),
       buttons_(context, memory_, std::move(plan.reported_buttons), to_read_),
       judge_(context, memory_, painter_, to_read_),
-      poller_(context, memory_, painter_, judge_, to_read_),
-      links_(context, plan.property_widgets) {
+      poller_(context, memory_, painter_, judge_, to_read_) {
   for (SlotId id = 0; id < memory_.slots().size(); ++id) {
     const auto& slot = memory_.slot(id);
     if (!slot.is_button() && slot.role != Slot::Role::marker) slots_by_point_.emplace_back(slot.point, id);
@@ -59,7 +58,6 @@ bool Mirror::point_written(const Write& write) {
       painter_.schedule(id);
     }
   }
-  if (write.changed || write.was_stale) links_.point_changed(write.point);
   return sampled;
 }
 
@@ -68,7 +66,6 @@ void Mirror::point_went_stale(PointId point) {
     const auto* widget = memory_.slot(id).widget;
     if (widget != nullptr && widget->stale) painter_.schedule(id);
   }
-  links_.point_changed(point);
 }
 
 void Mirror::insist(PointId point) {

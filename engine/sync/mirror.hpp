@@ -9,7 +9,6 @@
 #include "engine/sync/judge.hpp"
 #include "engine/sync/painter.hpp"
 #include "engine/sync/poller.hpp"
-#include "engine/sync/property_links.hpp"
 
 namespace panelgate::sync {
 
@@ -54,7 +53,6 @@ class Mirror {
   Buttons& buttons() { return buttons_; }
   Judge& judge() { return judge_; }
   Poller& poller() { return poller_; }
-  PropertyLinks& links() { return links_; }
 
  private:
   Range range_of(const Contents& contents) const;
@@ -73,7 +71,6 @@ class Mirror {
   Buttons buttons_;
   Judge judge_;
   Poller poller_;
-  PropertyLinks links_;
   std::vector<std::pair<PointId, SlotId>> slots_by_point_;
   bool has_inputs_ = false;
   bool has_uptime_ = false;

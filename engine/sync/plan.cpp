@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "engine/sync/property_links.hpp"
+
 namespace panelgate::sync {
 namespace {
 
@@ -28,10 +30,7 @@ class Planner {
 
   void add_widget(PointId point, const WidgetConfig& widget) {
     if (widget.input && refuse_on_broadcast(widget.where.of("input"))) return;
-    if (widget.property == "page" || widget.property == "backlight" || widget.property == "beep") {
-      plan_.property_widgets.push_back({point, &widget});
-      return;
-    }
+    if (is_property_link(widget)) return;
     auto placement = protocol_.place(map_.points[point], widget);
     if (!placement) return refuse(widget.where.of(placement.error().key), placement.error().message);
     const bool curve = placement->kind == Placement::Kind::samples;

@@ -39,17 +39,10 @@ struct Slot {
   bool is_readable() const { return placement.kind == Placement::Kind::state && placement.readable; }
 };
 
-/// A widget whose property is the panel's page, backlight or beep.
-struct PropertyWidget {
-  PointId point = 0;
-  const WidgetConfig* widget = nullptr;
-};
-
 /// Points into its map.
 struct Plan {
   std::vector<Slot> slots;  ///< By location; none overlap.
   std::vector<std::pair<Location, PlannedButton>> reported_buttons;
-  std::vector<PropertyWidget> property_widgets;
   std::vector<Diagnostic> diagnostics;  ///< What they name is left out.
 };
 

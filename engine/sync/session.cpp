@@ -36,16 +36,14 @@ Session::~Session() {
 
 void Session::rebind(PanelId panel, std::span<const PointId> points) {
   context_.panel = panel;
-  retired_mirror_ = std::exchange(
+  const auto before = std::exchange(
       mirror_,
       std::make_unique<Mirror>(context_, make_plan(context_.plant.map(), panel, *protocol_, points)));
-  mirror_->inherit(*retired_mirror_);
+  mirror_->inherit(*before);
 }
 
 void Session::start() {
   if (presence_.state() != Presence::State::present) context_.plant.set_online(context_.panel, false);
-  mirror_->links().start(retired_mirror_ ? &retired_mirror_->links() : nullptr);
-  retired_mirror_.reset();
   publish_gauges();
 }
 

@@ -24,7 +24,7 @@ struct Transmission {
 
 class Session {
  public:
-  /// `points` are those with a widget or a button on the panel. Call start() once writes are routed here.
+  /// `points` are those with a widget or a button on the panel. Nothing is reported before start().
   Session(Plant& plant, PanelId panel, std::span<const PointId> points);
   ~Session();
   /// Carries on under a reloaded map in which the panel's protocol and options are unchanged.
@@ -33,6 +33,7 @@ class Session {
 
   const Protocol& protocol() const { return *protocol_; }
   const Context& context() const { return context_; }
+  Context& context() { return context_; }
   bool is_present() const { return presence_.state() != Presence::State::absent; }
   /// Whether the panel is known to show the point's value in every widget that it has here.
   bool shows(PointId point) const { return mirror_->is_current(point); }
@@ -99,7 +100,6 @@ class Session {
   std::unique_ptr<Protocol> protocol_;
   Context context_;
   std::unique_ptr<Mirror> mirror_;
-  std::unique_ptr<Mirror> retired_mirror_;  ///< Between rebind() and start().
   CommandQueue commands_;
   ScreenSaver saver_;
   CommandRouter router_;

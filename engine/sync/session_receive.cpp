@@ -14,6 +14,7 @@ constexpr auto longest_unwatched = std::chrono::seconds(3);
 }  // namespace
 
 bool Session::receive(const Message& message) {
+  const Plant::Batch batch(context_.plant);
   const auto now = context_.now();
   if (!is_present() && now - last_heard_ > longest_unwatched) mirror_->buttons().lose_track();
   last_heard_ = now;

@@ -34,8 +34,7 @@ Map map_from(const std::string& yaml) {
 Rig::Rig(const std::string& yaml, std::uint64_t seed)
     : plant(std::make_shared<const Map>(map_from(yaml)), clock.clocks()),
       site(plant.map(), clock.now, seed),
-      dispatcher_(plant, {.on_work = [this](std::uint32_t) { has_work_ = true; },
-                          .on_rebuilt = [this] { scheduler_.set_sessions(dispatcher_.sessions_on(0)); }}),
+      dispatcher_(plant, [this](std::uint32_t) { has_work_ = true; }),
       scheduler_(plant.map().buses[0], [this](ByteView frame) {
         sent.push_back({now(), {frame.begin(), frame.end()}});
         wire().write(frame, now());
@@ -46,6 +45,12 @@ Rig::Rig(const std::string& yaml, std::uint64_t seed)
   plant.add_observer(*this);
   scheduler_.set_sessions(dispatcher_.sessions_on(0));
   set_plugged(true);
+  plant.start();
+}
+
+void Rig::on_map_replaced(const MapChange& change) {
+  dispatcher_.rebind(change);
+  scheduler_.set_sessions(dispatcher_.sessions_on(0));
 }
 
 void Rig::on_write(const Write& write) {

@@ -72,6 +72,7 @@ class Rig : private PlantObserver {
 
  private:
   void on_write(const Write& write) override;
+  void on_map_replaced(const MapChange& change) override;
   void on_event(const Event& event) override { events.push_back(event); }
   /// Does all that is due now, and returns when more is.
   TimePoint settle();

@@ -21,10 +21,7 @@ std::shared_ptr<const Map> fuzzed_map(bool with_token) {
 }
 
 web::Sources idle_sources() {
-  const auto part = [](std::uint32_t) { return web::Part{}; };
-  return {.panel = part,
-          .bus = part,
-          .hosts = [] { return web::HostParts{}; },
+  return {.reports = [](Report::Kind) { return Reports(1); },
           .is_shown = [](PointId) { return true; },
           .commands = [](PanelId) { return json::array(); },
           .simulation = web::Simulation{.panel = [](PanelId) { return web::Simulation::Panel{}; },

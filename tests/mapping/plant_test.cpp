@@ -141,6 +141,71 @@ TEST(Plant, APressDoesNotGuessADevicesValue) {
   EXPECT_EQ(it.told, "500 501 stale ");
 }
 
+TEST(Plant, OnlyAnOperatorsOrAHostsWriteIsARequest) {
+  for (const auto origin : {Origin::panel, Origin::modbus, Origin::mqtt, Origin::web})
+    EXPECT_TRUE(is_request(origin));
+  for (const auto origin :
+       {Origin::initial, Origin::storage, Origin::device, Origin::subscription, Origin::gateway}) {
+    EXPECT_FALSE(is_request(origin));
+  }
+}
+
+TEST(Plant, PartOfAnArrayIsWrittenInPlace) {
+  Watched it{{.name = "a", .count = 4, .min = 1}};
+  it.plant.write(first, Numbers{7, 8}, Origin::modbus, Elements{1, 3});
+  it.plant.write(first, Numbers{8}, Origin::modbus, Elements{2, 3});
+  EXPECT_TRUE(it.plant.write(first, Numbers{0}, Origin::modbus, Elements{0, 1}));
+  EXPECT_TRUE(it.plant.write(first, Numbers{1, 1}, Origin::modbus, Elements{3, 5}));
+  EXPECT_EQ(it.told, "[0,7,8,0] [0,7,8,0](same) ");
+}
+
+/// Runs `react` after each batch, and writes down which points each one changed.
+struct Dependent : Watched {
+  using Watched::Watched;
+  void on_batch_end(std::span<const PointId> changed) override {
+    batches.emplace_back(changed.begin(), changed.end());
+    if (react) react();
+  }
+  std::vector<std::vector<PointId>> batches;
+  std::function<void()> react;
+};
+
+TEST(Batch, NamesEachChangedPointOnceAfterItsLastWrite) {
+  Dependent it{{.name = "a"}, {.name = "b", .initial = Number(5)}, {.name = "c"}};
+  {
+    const Plant::Batch request(it.plant);
+    it.plant.write(first, Number(1), Origin::modbus);
+    it.plant.write(first, Number(2), Origin::modbus);
+    it.plant.write(first + 1, Number(5), Origin::modbus);
+    it.plant.mark_stale(first + 2);
+    EXPECT_EQ(it.told, "1 2 5(same) stale ");
+    EXPECT_TRUE(it.batches.empty());
+  }
+  EXPECT_EQ(it.batches, (std::vector<std::vector<PointId>>{{first, first + 2}}));
+}
+
+TEST(Batch, ThatNeverSettlesIsCutOffAndThePlantGoesOn) {
+  Dependent it{{.name = "a"}};
+  int count = 0;
+  std::optional<Error> refusal;
+  it.react = [&] { refusal = it.plant.write(first, Number(++count), Origin::gateway); };
+  it.plant.write(first, Number(0), Origin::modbus);
+  EXPECT_EQ(it.plant.point(first).raw, Value(Number(Plant::longest_chain)));
+  EXPECT_TRUE(refusal);
+  it.react = nullptr;
+  EXPECT_FALSE(it.plant.write(first, Number(0), Origin::modbus));
+}
+
+TEST(PlantDeathTest, AnObserverThatWritesInTheFirstPhaseOfAReloadIsCaught) {
+  struct Hasty : Watched {
+    using Watched::Watched;
+    void on_map_replaced(const MapChange& /*change*/) override {
+      plant.write(first, Number(1), Origin::gateway);
+    }
+  } it{{.name = "a"}};
+  EXPECT_DEATH(it.plant.replace_map(map_of({{.name = "a"}})), "must not");
+}
+
 TEST(Plant, AHostCannotWriteADevicesInput) {
   Watched it{{.name = "a", .source = PollConfig{.table = PollConfig::Table::input}}};
   EXPECT_TRUE(it.plant.write(first, Number(9), Origin::mqtt));

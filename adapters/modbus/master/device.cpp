@@ -74,7 +74,6 @@ void Device::follow(const DeviceConfig& config, const std::vector<PointId>& poin
   const bool same_reads = config.max_gap == config_.max_gap &&
                           std::ranges::equal(former, targets_, {}, &Target::extent, &Target::extent);
   config_ = config;
-  status_.name = config.name;
   next_sweep_ = std::min(next_sweep_, plant_.now() + config.every);
   if (same_reads) return;
   plan();
@@ -87,7 +86,6 @@ void Device::plan() {
   extents.reserve(targets_.size());
   for (const auto& target : targets_) extents.push_back(target.extent);
   blocks_ = plan_blocks(extents, config_.max_gap);
-  status_.blocks = blocks_.size();
   cursor_.reset();
   merge_again_ = false;
 }
@@ -161,6 +159,7 @@ Request Device::begin_write() {
 }
 
 void Device::finish(const Response& response, Duration probe_pause) {
+  const Plant::Batch batch(plant_);
   ++status_.requests;
   if (!response) {
     const auto& failure = response.error();
@@ -224,7 +223,6 @@ void Device::finish_read(const Response& response) {
     log::debug("device {}: {}; splitting it", config_.name, status_.last_error);
     block = std::move(halves->second);
     blocks_.insert(blocks_.begin() + static_cast<std::ptrdiff_t>(*cursor_), std::move(halves->first));
-    status_.blocks = blocks_.size();
     return;
   } else {
     take_refusal(response.error());

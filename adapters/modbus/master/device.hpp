@@ -5,12 +5,22 @@
 #include <unordered_map>
 
 #include "adapters/modbus/master/blocks.hpp"
-#include "adapters/modbus/master/device_status.hpp"
 #include "adapters/modbus/master/write_queue.hpp"
 #include "mapping/plant.hpp"
 #include "support/io/log.hpp"
 
 namespace panelgate::modbus::master {
+
+struct DeviceStatus {
+  enum class State : std::uint8_t { not_yet_asked, online, offline };
+  State state = State::not_yet_asked;
+  std::uint64_t requests = 0;
+  std::uint64_t unanswered = 0;
+  std::uint64_t refused = 0;  ///< Answered with an exception.
+  std::uint64_t writes = 0;   ///< Values that the device accepted.
+  std::uint64_t failed_writes = 0;
+  std::string last_error;  ///< Stays after the device has recovered.
+};
 
 /// One request is under way at a time: each begin_read() or begin_write() is followed by one finish().
 class Device {

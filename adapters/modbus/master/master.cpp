@@ -5,6 +5,27 @@
 #include "adapters/modbus/master/line.hpp"
 
 namespace panelgate::modbus {
+namespace {
+
+Report device_report(const DeviceConfig& config, const master::DeviceStatus& status) {
+  const bool online = status.state == master::DeviceStatus::State::online;
+  const bool asked = status.state != master::DeviceStatus::State::not_yet_asked;
+  return {.name = config.name,
+          .health = asked ? Report::up_if(online) : Report::Health::waiting,
+          .state = online  ? "online"
+                   : asked ? "offline"
+                           : "not asked yet",
+          .detail = fmt::format("{}, unit {}", config.tcp ? to_string(*config.tcp) : config.rtu->device,
+                                config.unit),
+          .last_error = status.last_error,
+          .counts = {{"requests", "Requests sent to the device", status.requests},
+                     {"unanswered", "Requests that got no answer", status.unanswered},
+                     {"refused", "Requests answered with an exception", status.refused},
+                     {"writes", "Values that the device accepted", status.writes},
+                     {"failed_writes", "Values that could not be written to it", status.failed_writes}}};
+}
+
+}  // namespace
 
 Master::Master(io::EventLoop& loop, Plant& plant) : loop_(loop), plant_(plant) {
   follow(nullptr);
@@ -55,15 +76,13 @@ bool Master::is_writing() const {
   return std::ranges::any_of(lines_, &master::Line::is_writing);
 }
 
-std::vector<DeviceStatus> Master::status() const {
-  std::vector<DeviceStatus> status;
-  status.reserve(routes_.size());
+void Master::report(Report::Kind kind, Reports& reports) const {
+  if (kind != Report::Kind::device) return;
   for (std::size_t device = 0; device < routes_.size(); ++device) {
-    const auto& route = routes_[device];
-    status.push_back(route.line != nullptr ? route.line->status(route.member)
-                                           : DeviceStatus{.name = plant_.map().devices[device].name});
+    const auto& [line, member] = routes_[device];
+    reports.push_back(device_report(plant_.map().devices[device],
+                                    line != nullptr ? line->status(member) : master::DeviceStatus{}));
   }
-  return status;
 }
 
 }  // namespace panelgate::modbus

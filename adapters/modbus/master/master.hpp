@@ -4,8 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "adapters/modbus/master/device_status.hpp"
-#include "mapping/plant.hpp"
+#include "mapping/part.hpp"
 #include "support/io/event_loop.hpp"
 
 namespace panelgate::modbus {
@@ -14,16 +13,15 @@ namespace master {
 class Line;
 }
 
-/// Follows reloads by itself. A device that no point polls is left alone.
-class Master final : private PlantObserver {
+/// A device that no point polls is left alone.
+class Master final : public Part, private PlantObserver {
  public:
   Master(io::EventLoop& loop, Plant& plant);
   ~Master() override;
 
-  /// One for each of the map's devices, in its order.
-  std::vector<DeviceStatus> status() const;
-  /// Whether a write is waiting or under way.
-  bool is_writing() const;
+  void commit(const MapChange& change) override { follow(&change); }
+  void report(Report::Kind kind, Reports& reports) const override;
+  bool is_writing() const override;
 
  private:
   struct Route {
@@ -32,7 +30,6 @@ class Master final : private PlantObserver {
   };
 
   void on_write(const Write& write) override;
-  void on_map_replaced(const MapChange& change) override { follow(&change); }
   void follow(const MapChange* change);
 
   io::EventLoop& loop_;

@@ -23,6 +23,14 @@ std::optional<Elements> elements_in(const Range& range, const PointConfig& point
                   std::min((range.end - start + size - 1) / size, point.count)};
 }
 
+RegisterImage::PointRange registers_of(const PointConfig& point, PointId id,
+                                       std::optional<Elements> part = {}) {
+  const std::uint32_t start = point.modbus->address;
+  if (!part) return {start, start + point.register_count(), point.register_bits(), id};
+  const auto size = point.register_count() / point.count;
+  return {start + part->first * size, start + part->end * size, all_bits, id};
+}
+
 /// A request that ends inside a character has more to come, so that character is not yet shown as '?'.
 void hold_back_cut_character(const PointConfig& point, WordView written, std::string& text) {
   const auto has_nul = [](std::uint16_t word) { return (word & 0xFF) == 0 || word >> 8 == 0; };
@@ -50,9 +58,7 @@ void RegisterImage::index_points(PanelId panel) {
   for (auto id = map.panels[panel].first_point; id < map.panels[panel].end_point; ++id) {
     const auto& point = map.points[id];
     if (!point.modbus) continue;
-    const std::uint32_t first = point.modbus->address;
-    ranges_[static_cast<std::size_t>(point.modbus->page)].push_back(
-        {first, first + point.register_count(), point.register_bits(), id});
+    ranges_[static_cast<std::size_t>(point.modbus->page)].push_back(registers_of(point, id));
   }
   const auto start = [](const PointRange& place) { return std::pair(place.first, place.point); };
   for (auto& places : ranges_) std::ranges::sort(places, {}, start);
@@ -82,14 +88,20 @@ void RegisterImage::follow(const MapChange& change, PanelId panel) {
   }
 }
 
-void RegisterImage::show(PointId point) {
+void RegisterImage::show(PointId point, std::optional<Elements> part) {
   const auto& config = plant_.map().points[point];
   const auto& raw = plant_.point(point).raw;
   if (!raw) return;
-  scratch_.resize(config.register_count());
-  to_registers(config, *raw, config.order, scratch_);
+  const auto place = registers_of(config, point, part);
+  scratch_.resize(place.end - place.first);
+  if (part) {
+    const auto elements = std::get<Numbers>(*raw).begin();
+    to_registers(config, Numbers(elements + part->first, elements + part->end), config.order, scratch_);
+  } else {
+    to_registers(config, *raw, config.order, scratch_);
+  }
   if (config.bit && scratch_[0] != 0) scratch_[0] = all_bits;
-  memory_.write(config.modbus->page, config.modbus->address, scratch_, config.register_bits());
+  memory_.write(config.modbus->page, place.first, scratch_, place.bits);
 }
 
 void RegisterImage::clear(const PointRange& place, RegisterPage page) {
@@ -154,20 +166,19 @@ Verdict RegisterImage::plan(const RegisterWrite& write, PointValues& values) {
       return refuse(Exception::busy,
                     "this is a part of it, and the rest has not been read from its device yet");
     }
-    auto value = value_in(place, write.page, &write);
-    if (const auto error = refusal(config, value, elements_in(write.range(), config))) {
+    const auto part = elements_in(write.range(), config);
+    auto value = value_in(registers_of(config, place.point, part), write.page, &write);
+    if (const auto error = refusal(config, value, part))
       return refuse(Exception::illegal_value, error->message);
-    }
-    values.emplace_back(place.point, std::move(value));
+    values.push_back({place.point, std::move(value), part});
   }
   return std::nullopt;
 }
 
 void RegisterImage::apply(const RegisterWrite& write, PointValues& values, Origin origin) {
+  const Plant::Batch batch(plant_);
   memory_.write(write.page, write.address, write.words, write.mask);
-  for (auto& [point, value] : values) {
-    plant_.write(point, std::move(value), origin, elements_in(write.range(), plant_.map().points[point]));
-  }
+  for (auto& [point, raw, part] : values) plant_.write(point, std::move(raw), origin, part);
 }
 
 void RegisterImage::plan_erase(PointValues& values) {
@@ -177,16 +188,17 @@ void RegisterImage::plan_erase(PointValues& values) {
     scratch_.assign(place.end - place.first, 0);
     auto blank = from_registers(config, config.order, scratch_);
     if (!refusal(config, blank)) {
-      values.emplace_back(place.point, std::move(blank));
+      values.push_back({place.point, std::move(blank)});
     } else if (config.initial) {
-      values.emplace_back(place.point, *config.initial);
+      values.push_back({place.point, *config.initial});
     }
   }
 }
 
 void RegisterImage::apply_erase(PointValues& values) {
+  const Plant::Batch batch(plant_);
   memory_.erase(RegisterPage::flash);
-  for (auto& [point, value] : values) plant_.write(point, std::move(value), Origin::modbus);
+  for (auto& value : values) plant_.write(value.point, std::move(value.raw), Origin::modbus);
   for (const auto& place : ranges_[static_cast<std::size_t>(RegisterPage::flash)]) show(place.point);
 }
 

@@ -35,7 +35,13 @@ struct RegisterWrite {
   Range range() const { return {page, address, address + static_cast<std::uint32_t>(words.size())}; }
 };
 
-using PointValues = std::vector<std::pair<PointId, Value>>;
+/// What a write gives one point. Of an array, that is only the elements that it touches.
+struct PointValue {
+  PointId point = 0;
+  Value raw;
+  std::optional<Elements> part;
+};
+using PointValues = std::vector<PointValue>;
 
 /// Reads cost a copy, because every write to a point is drawn into the registers as it happens.
 class RegisterImage {
@@ -52,7 +58,7 @@ class RegisterImage {
   /// After a reload. Plain memory stays; the registers that a point has left become 0.
   void follow(const MapChange& change, PanelId panel);
   /// Draws the point's present value into its registers.
-  void show(PointId point);
+  void show(PointId point, std::optional<Elements> part = {});
 
   void read(RegisterPage page, std::uint32_t address, WordSpan words) const {
     memory_.read(page, address, words);

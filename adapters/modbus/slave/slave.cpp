@@ -31,11 +31,36 @@ slave::Disk disk_of(storage::Storage& storage, slave::UserFiles& files) {
           .use_file = std::bind_front(&slave::UserFiles::submit, &files)};
 }
 
-}  // namespace
+Report traffic_report(std::string name, std::string_view state, std::string detail, const Traffic& traffic) {
+  return {.name = std::move(name),
+          .state = state,
+          .detail = std::move(detail),
+          .last_error = traffic.last_error,
+          .counts = {{"requests", "Requests addressed to the gateway", traffic.requests},
+                     {"exceptions", "Requests that were refused", traffic.exceptions},
+                     {"garbage", "Runs of bytes that were no frame", traffic.garbage}}};
+}
 
-class Slave::State : public PlantObserver {
+Report listener_report(const ListenerStatus& listener) {
+  auto report = traffic_report(listener.address, "listening", "Modbus TCP", listener.traffic);
+  report.counts.push_back({"connections", "Clients that were accepted", listener.accepted});
+  report.counts.push_back({"not_allowed", "Clients turned away by `allow`", listener.not_allowed});
+  report.counts.push_back({"evicted", "Clients closed to make room for others", listener.evicted});
+  return report;
+}
+
+Report port_report(const PortStatus& port) {
+  const bool open = port.problem.empty();
+  auto report = traffic_report(port.device, open ? "open" : "closed",
+                               fmt::format("Modbus RTU, {} baud", port.baud), port.traffic);
+  report.health = Report::up_if(open);
+  if (!open) report.last_error = port.problem;
+  return report;
+}
+
+class Slave final : public Part {
  public:
-  State(io::EventLoop& loop, Plant& plant, storage::Storage& storage)
+  Slave(io::EventLoop& loop, Plant& plant, storage::Storage& storage)
       : loop_(loop),
         plant_(plant),
         units_(plant),
@@ -43,12 +68,11 @@ class Slave::State : public PlantObserver {
         responder_(units_, disk_of(storage, files_)),
         timer_(loop, [this] { advance(); }) {
     units_.set_deadline_listener([this] { timer_.expire_soon(); });
-    plant_.add_observer(*this);
   }
-  ~State() override { plant_.remove_observer(*this); }
 
-  std::optional<Error> prepare(const Map& next) {
-    abandon();
+  std::optional<Error> prepare(Map& next) override { return listen_for(next); }
+
+  std::optional<Error> listen_for(const Map& next) {
     for (const auto& config : next.modbus_tcp) {
       if (find_server(listeners_, config.listen) != listeners_.end()) continue;
       // Going from 127.0.0.1:502 to 0.0.0.0:502, the old listener is in the way of the new one.
@@ -57,15 +81,12 @@ class Slave::State : public PlantObserver {
           old->stop_listening();
       }
       prepared_.push_back(std::make_unique<slave::TcpServer>(loop_, responder_, host_pages_, config));
-      if (auto error = prepared_.back()->listen()) {
-        abandon();
-        return error;
-      }
+      if (auto error = prepared_.back()->listen()) return error;
     }
     return std::nullopt;
   }
 
-  void abandon() {
+  void abandon() override {
     prepared_.clear();
     for (auto& listener : listeners_) {
       if (const auto error = listener->listen()) log::error("modbus: {}", error->message);
@@ -77,13 +98,21 @@ class Slave::State : public PlantObserver {
     follow_listeners();
   }
 
-  void on_map_replaced(const MapChange& /*change*/) override { follow_map(); }
+  void commit(const MapChange& /*change*/) override { follow_map(); }
 
-  SlaveStatus status() const {
-    SlaveStatus status;
-    for (const auto& listener : listeners_) status.listeners.push_back(listener->status());
-    for (const auto& port : ports_) status.ports.push_back(port->status());
-    return status;
+  void report(Report::Kind kind, Reports& reports) const override {
+    if (kind == Report::Kind::listener) {
+      for (const auto& listener : listeners_) reports.push_back(listener_report(listener->status()));
+      for (const auto& port : ports_) reports.push_back(port_report(port->status()));
+    }
+    if (kind != Report::Kind::client) return;
+    for (const auto& listener : listeners_) {
+      for (const auto& client : listener->status().clients) {
+        const auto silence = (plant_.now() - client.last_heard) / std::chrono::seconds(1);
+        reports.push_back(traffic_report(client.address, "connected",
+                                         fmt::format("client, heard {} s ago", silence), client.traffic));
+      }
+    }
   }
 
  private:
@@ -152,27 +181,13 @@ class Slave::State : public PlantObserver {
   TcpServers prepared_;
 };
 
-Result<std::unique_ptr<Slave>> Slave::open(io::EventLoop& loop, Plant& plant, storage::Storage& storage) {
-  auto state = std::make_unique<State>(loop, plant, storage);
-  if (auto error = state->prepare(plant.map())) return *error;
-  state->follow_map();
-  return std::unique_ptr<Slave>(new Slave(std::move(state)));
-}
+}  // namespace
 
-Slave::Slave(std::unique_ptr<State> state) : state_(std::move(state)) {}
-
-Slave::~Slave() = default;
-
-std::optional<Error> Slave::prepare(const Map& next) {
-  return state_->prepare(next);
-}
-
-void Slave::abandon() {
-  state_->abandon();
-}
-
-SlaveStatus Slave::status() const {
-  return state_->status();
+Result<std::unique_ptr<Part>> open_slave(io::EventLoop& loop, Plant& plant, storage::Storage& storage) {
+  auto slave = std::make_unique<Slave>(loop, plant, storage);
+  if (auto error = slave->listen_for(plant.map())) return *error;
+  slave->follow_map();
+  return std::unique_ptr<Part>(std::move(slave));
 }
 
 }  // namespace panelgate::modbus

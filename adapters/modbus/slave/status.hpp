@@ -41,9 +41,4 @@ struct PortStatus {
   Traffic traffic;
 };
 
-struct SlaveStatus {
-  std::vector<ListenerStatus> listeners;
-  std::vector<PortStatus> ports;
-};
-
 }  // namespace panelgate::modbus

@@ -59,24 +59,22 @@ void Units::on_map_replaced(const MapChange& change) {
     by_panel_[*panel] = std::move(unit);
   }
   index_units();
-  map_ = &plant_.map();
   deadline_moved();
 }
 
 void Units::on_write(const Write& write) {
-  // An observer that hears of a reload before we do may write at once; following the reload will draw that.
-  if (map_ != &plant_.map()) return;
-  const auto& point = map_->points[write.point];
+  const auto& map = plant_.map();
+  const auto& point = map.points[write.point];
   Unit* unit = by_panel_[point.panel].get();
   if (unit == nullptr) return;
-  if (write.changed && write.point == map_->panels[point.panel].page_point()) restart_idle_time(*unit);
+  if (write.changed && write.point == map.panels[point.panel].page_point()) restart_idle_time(*unit);
   // A master's text stays as it wrote it, with what follows the NUL and any half of a character.
   const bool is_masters_text = write.origin == Origin::modbus && point.type == Type::text;
-  if (point.modbus && !is_masters_text) unit->image.show(write.point);
+  if (point.modbus && !is_masters_text) unit->image.show(write.point, write.part);
 }
 
 void Units::on_event(const Event& event) {
-  if (map_ == &plant_.map() && by_panel_[event.panel]) restart_idle_time(*by_panel_[event.panel]);
+  if (by_panel_[event.panel]) restart_idle_time(*by_panel_[event.panel]);
 }
 
 void Units::restart_idle_time(Unit& unit) {

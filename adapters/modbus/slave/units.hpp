@@ -81,7 +81,6 @@ class Units : public PlantObserver {
   void show_idle_page(Unit& unit);
 
   Plant& plant_;
-  const Map* map_ = &plant_.map();  ///< The map that the units were made for.
   std::vector<std::unique_ptr<Unit>> by_panel_;
   std::array<Unit*, 256> by_id_{};
   std::vector<std::uint8_t> ids_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "mapping/conversion.hpp"
+
 namespace panelgate::modbus::slave {
 namespace {
 
@@ -16,11 +18,12 @@ Refusal too_many_writes() {
 }  // namespace
 
 Verdict Writer::plan(Unit& unit, const RegisterWrite& write) {
-  changes_.points.clear();
+  values_.clear();
   changes_.erased_units.clear();
   changes_.flash.clear();
   unit.catch_up(write.range(), units_.plant().now());
-  if (auto refusal = unit.image.plan(write, changes_.points)) return refusal;
+  if (auto refusal = unit.image.plan(write, values_)) return refusal;
+  list_stored_points();
   if (write.page != RegisterPage::flash) return std::nullopt;
   for (std::uint32_t i = 0; i < write.words.size(); ++i) {
     const auto address = static_cast<std::uint16_t>(write.address + i);
@@ -32,12 +35,26 @@ Verdict Writer::plan(Unit& unit, const RegisterWrite& write) {
   return std::nullopt;
 }
 
+/// The disk takes whole values, so only a stored array costs its whole size.
+void Writer::list_stored_points() {
+  changes_.points.clear();
+  for (const auto& [point, raw, part] : values_) {
+    const auto& config = units_.plant().map().points[point];
+    if (!config.is_stored()) continue;
+    auto whole = units_.plant().point(point).raw;
+    assign(config, whole, raw, part);
+    changes_.points.emplace_back(point, std::move(*whole));
+  }
+}
+
 Verdict Writer::plan(const Job& job) {
   Unit* unit = units_.find(job.unit);
   if (unit == nullptr) return Refusal{Exception::device_failure, "a reload has removed the unit"};
   if (!job.words.empty()) return plan(*unit, job.write());
   changes_ = {.erased_units = {job.unit}};
-  unit->image.plan_erase(changes_.points);
+  values_.clear();
+  unit->image.plan_erase(values_);
+  list_stored_points();
   return std::nullopt;
 }
 
@@ -65,7 +82,7 @@ std::optional<Verdict> Writer::write_now(Unit& unit, const RegisterWrite& write)
   if (must_queue(unit, write.range(), write.mask == all_bits, jobs_.end())) return std::nullopt;
   if (auto refusal = plan(unit, write)) return refusal;
   if (disk_.needs_storing(changes_)) return std::nullopt;
-  unit.image.apply(write, changes_.points, Origin::modbus);
+  unit.image.apply(write, values_, Origin::modbus);
   return Verdict{};
 }
 
@@ -99,9 +116,9 @@ void Writer::finish(JobList::iterator job, bool durable) {
   // Planned again, since a reload may have renumbered the points meanwhile.
   auto verdict = durable ? plan(*job) : Refusal{Exception::device_failure, "the value could not be stored"};
   if (!verdict && job->words.empty()) {
-    units_.find(job->unit)->image.apply_erase(changes_.points);
+    units_.find(job->unit)->image.apply_erase(values_);
   } else if (!verdict) {
-    units_.find(job->unit)->image.apply(job->write(), changes_.points, Origin::modbus);
+    units_.find(job->unit)->image.apply(job->write(), values_, Origin::modbus);
   }
 
   // The masters hear last, because each may add its next write at once.

@@ -41,6 +41,7 @@ class Writer {
 
   Verdict plan(Unit& unit, const RegisterWrite& write);
   Verdict plan(const Job& job);
+  void list_stored_points();
   bool must_queue(const Unit& unit, const Range& range, bool is_whole, JobList::const_iterator end) const;
   bool is_held_up(JobList::const_iterator job) const;
   Verdict add(Job job);
@@ -50,7 +51,9 @@ class Writer {
   Units& units_;
   const Disk& disk_;
   JobList jobs_;
-  storage::Changes changes_;  ///< What plan() found; kept for its capacity.
+  /// What plan() found, for the plant and for the disk; kept for their capacity.
+  PointValues values_;
+  storage::Changes changes_;
   /// The disk's answers may come after the writer has gone.
   std::shared_ptr<Writer*> alive_ = std::make_shared<Writer*>(this);
 };

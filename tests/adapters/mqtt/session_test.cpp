@@ -111,7 +111,7 @@ TEST(Session, APanelRemovedDuringAnOutageIsErasedAfterIt) {
 TEST(Session, AWriteMadeDuringAReloadByAnEarlierObserverIsPublished) {
   struct EarlyWriter : PlantObserver {
     Plant* plant = nullptr;
-    void on_map_replaced(const MapChange& /*change*/) override { plant->write(3, 8, Origin::panel); }
+    void on_map_ready() override { plant->write(3, 8, Origin::panel); }
   } writer;
   Plant plant(std::make_shared<const Map>(boiler_with({{.name = "a", .initial = 1}})));
   writer.plant = &plant;

@@ -88,8 +88,9 @@ TEST(Overview, ABusesLoadIsThatOfTheLastSecondsAndItsErrorOutlastsTheFault) {
 
 TEST(Metrics, SamplesOfOneNameStayTogetherAndLabelsAreEscaped) {
   Site site;
-  site.hosts.devices = {{.name = "a\"\\\n", .counts = {{"requests", "Sent", 3}}},
-                        {.name = "b", .health = Part::Health::down, .counts = {{"requests", "Sent", 4}}}};
+  site.reports[Report::Kind::device] = {
+      {.name = "a\"\\\n", .counts = {{"requests", "Sent", 3}}},
+      {.name = "b", .health = Report::Health::down, .counts = {{"requests", "Sent", 4}}}};
   const std::string text = site.send("GET", "/metrics").body;
   EXPECT_NE(text.find(R"(# HELP panelgate_device_requests_total Sent
 # TYPE panelgate_device_requests_total counter

@@ -78,7 +78,7 @@ TEST(Server, ARequestThatTricklesInIsCutOffAndAnIdleClientIsClosed) {
 
 TEST(Server, AClientThatDoesNotReadIsDropped) {
   Served site({.transfer = 200ms});
-  site.hosts.clients.assign(20, {.name = std::string(5000, 'x')});
+  site.reports[Report::Kind::client].assign(20, {.name = std::string(5000, 'x')});
   std::string requests;
   for (int count = 0; count < 100; ++count) {
     requests += "GET /api/status HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer secret\r\n\r\n";

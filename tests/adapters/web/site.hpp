@@ -45,9 +45,7 @@ struct Site {
       held[control.index] = value;
       return std::nullopt;
     };
-    return {.panel = [this](PanelId) { return panel; },
-            .bus = [this](std::uint32_t) { return bus; },
-            .hosts = [this] { return hosts; },
+    return {.reports = [this](Report::Kind kind) { return reports[kind]; },
             .is_shown = [this](PointId) { return shown; },
             .commands = [](PanelId) { return json::array(); },
             .simulation =
@@ -92,9 +90,9 @@ struct Site {
 
   test::FakeClock clock;
   Plant plant;
-  Part panel{.name = "boiler", .state = "online"};
-  Part bus{.name = "line1", .state = "open"};
-  HostParts hosts;
+  std::map<Report::Kind, Reports> reports{{Report::Kind::panel, {{.name = "boiler", .state = "online"}}},
+                                          {Report::Kind::bus, {{.name = "line1", .state = "open"}}}};
+  Report& bus = reports[Report::Kind::bus].front();
   bool shown = false;
   bool powered = true;
   int presses = 0;

@@ -56,6 +56,25 @@ TEST_F(Registers, AReloadKeepsMemoryAndMovesAPointsValueWithIt) {
   plc.expect({{"03 00 0F 00 02", "03 04 00 05 00 00"}, {"03 01 00 00 01", "03 02 00 06"}});
 }
 
+TEST_F(Registers, AWriteIntoAnArrayHandlesOnlyTheElementsThatItTouches) {
+  Map map;
+  map.add_panel({.name = "boiler"});
+  const auto table = map.add_point(
+      {.name = "table", .type = Type::u32, .count = 30000, .modbus = {{RegisterPage::n32, 10}}});
+  Plant large(std::make_shared<Map>(map));
+  RegisterImage image(large, 0);
+  // The high half of element 1, and all of element 2.
+  const std::array<std::uint16_t, 3> words{1, 2, 0};
+  const RegisterWrite write{RegisterPage::n32, 13, words};
+  PointValues values;
+  ASSERT_FALSE(image.plan(write, values));
+  EXPECT_EQ(values.at(0).raw, Value(Numbers{0x10000, 2}));
+  image.apply(write, values, Origin::modbus);
+  const auto& held = std::get<Numbers>(*large.point(table).raw);
+  EXPECT_EQ(held.size(), 30000U);
+  EXPECT_EQ(Numbers(held.begin(), held.begin() + 4), (Numbers{0, 0x10000, 2, 0}));
+}
+
 using StoredWrites = SlaveTest;
 
 TEST_F(StoredWrites, AreAnsweredAndSeenOnlyOnceDurableWhileOthersAreServed) {
