@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "adapters/panels/protocols.hpp"
+#include "engine/sync/plan.hpp"
 #include "engine/sync/poller.hpp"
 #include "engine/sync/property_links.hpp"
 #include "mapping/widget_value.hpp"
@@ -16,8 +17,6 @@ using panels::Protocol;
 using sync::Range;
 using sync::Slot;
 
-/// What a quick panel and a well-set adapter add to each exchange.
-constexpr auto turnaround = std::chrono::milliseconds(2);
 constexpr double polling_that_fills_a_bus = 0.8;
 
 /// Works out wire times for one panel.
@@ -27,7 +26,8 @@ struct Estimate {
   const Protocol& protocol;
 
   Duration exchange(std::size_t sent, std::size_t answer) const {
-    const auto time = bus.serial.wire_time(sent + answer) + (answer > 0 ? turnaround : Duration::zero());
+    const auto time =
+        bus.serial.wire_time(sent + answer) + (answer > 0 ? timing::usual_turnaround : Duration::zero());
     return std::max(time, protocol.traits().frame_interval);
   }
 
@@ -72,7 +72,7 @@ struct Estimate {
     const auto round = sync::status_interval(panel);
     // A witness costs about as much as the status.
     return Seconds(inputs) / panel.poll + Seconds(status_time) / round +
-           Seconds(status_time) / std::max<Duration>(round, sync::hearing_interval);
+           Seconds(status_time) / std::max(round, timing::witness_interval);
   }
 
   Duration repaint(const sync::Plan& plan) const {

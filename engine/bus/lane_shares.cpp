@@ -9,16 +9,16 @@ namespace {
 struct Share {
   int weight;
   /// Wire time that the lane may use in one go, ahead of the others, after a pause.
-  std::chrono::milliseconds head_start;
+  Duration head_start{};
 };
 
 constexpr std::array<Share, sync::lane_count> shares{{
-    {16, std::chrono::milliseconds(400)},  // urgent
-    {6, std::chrono::milliseconds(0)},     // values
-    {3, std::chrono::milliseconds(0)},     // polls
-    {1, std::chrono::milliseconds(0)},     // bulk
-    {3, std::chrono::milliseconds(0)},     // probe
-    {1, std::chrono::milliseconds(0)},     // audit
+    {16, timing::urgent_head_start},  // urgent
+    {6},                              // values
+    {3},                              // polls
+    {1},                              // bulk
+    {3},                              // probe
+    {1},                              // read_back
 }};
 
 }  // namespace
@@ -27,7 +27,7 @@ sync::Lane LaneShares::choose(Lanes ready) {
   std::optional<std::size_t> best;
   for (std::size_t lane = 0; lane < served_.size(); ++lane) {
     if (!ready[lane]) continue;
-    served_[lane] = std::max(served_[lane], pace_ - Duration(shares[lane].head_start) / shares[lane].weight);
+    served_[lane] = std::max(served_[lane], pace_ - shares[lane].head_start / shares[lane].weight);
     if (!best || served_[lane] < served_[*best]) best = lane;
   }
   pace_ = std::max(pace_, served_[*best]);

@@ -4,8 +4,7 @@
 #include <array>
 #include <bitset>
 
-#include "engine/sync/lane.hpp"
-#include "mapping/time.hpp"
+#include "engine/sync/context.hpp"
 
 namespace panelgate::bus {
 

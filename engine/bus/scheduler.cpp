@@ -1,25 +1,16 @@
 #include "engine/bus/scheduler.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace panelgate::bus {
 namespace {
 
-using std::chrono::milliseconds;
 using sync::Lane;
 
-/// The kernel is given the next frame this much before the last has left, so that the wire stays busy.
-constexpr auto send_ahead = milliseconds(2);
 constexpr std::size_t longest_frame = 1024;
-constexpr auto noticeable_stall = milliseconds(3);
 /// In a row, so that a machine that is always late still finds a dead panel.
 constexpr int most_stalls_excused = 3;
-
-/// After using the wire, a lane leaves it alone for this many times as long.
-constexpr int audit_rest = 19;
-/// Just under a tenth of the wire, so that a DGUS I panel too is found again within 3 s.
-constexpr double rest_after_own_probe = 9.5;
-constexpr int rest_after_any_probe = 3;
 
 std::size_t index_of(Lane lane) {
   return static_cast<std::size_t>(lane);
@@ -55,9 +46,9 @@ void Scheduler::set_sessions(const std::vector<sync::Session*>& sessions) {
   }
   receiver_.set_protocols(std::move(protocols));
   const auto is_gone = [&](auto* session) { return std::ranges::find(sessions, session) == sessions.end(); };
-  if (exchange_ && is_gone(exchange_->session)) {
-    wire_free_at_ = exchange_->deadline;
-    exchange_.reset();
+  if (request_ && is_gone(request_->session)) {
+    wire_free_at_ = request_->deadline;
+    request_.reset();
   }
   if (is_gone(last_sender_)) last_sender_ = nullptr;
 }
@@ -69,7 +60,7 @@ void Scheduler::link_opened() {
 
 void Scheduler::link_closed() {
   open_ = false;
-  exchange_.reset();
+  request_.reset();
   receiver_.reset();
   for (auto& member : members_) {
     member.knows_link_is_open = false;
@@ -78,11 +69,11 @@ void Scheduler::link_closed() {
 }
 
 Duration Scheduler::latency() const {
-  return config_.tcp ? milliseconds(150) : milliseconds(0);
+  return config_.tcp ? timing::serial_server_latency : Duration::zero();
 }
 
 Duration Scheduler::silence() const {
-  return milliseconds(60) + config_.serial.wire_time(4) + latency();
+  return timing::longest_pause_in_frame + config_.serial.wire_time(4) + latency();
 }
 
 void Scheduler::receive(ByteView bytes, TimePoint now) {
@@ -90,13 +81,13 @@ void Scheduler::receive(ByteView bytes, TimePoint now) {
   stalls_excused_ = 0;
   const auto began = now - config_.serial.wire_time(bytes.size());
   overlapped_ = (overlapped_ && receiver_.is_mid_frame()) ||
-                (!config_.full_duplex && began < wire_free_at_ + send_ahead);
+                (!config_.full_duplex && began < wire_free_at_ + timing::send_ahead);
   last_byte_at_ = now;
   // The panel needs a moment to release an RS-485 line.
   quiet_at_ = now + config_.serial.wire_time(2);
   receiver_.receive(bytes);
   if (receiver_.is_mid_frame()) quiet_at_ = now + silence();
-  if (!hearing_since_) hearing_since_ = now;
+  if (!receiving_since_) receiving_since_ = now;
 }
 
 void Scheduler::on_message(std::size_t member, const panels::Message& message, ByteView frame) {
@@ -107,16 +98,15 @@ void Scheduler::on_message(std::size_t member, const panels::Message& message, B
                session->context().config().name + ": " + session->protocol().explain_received(message));
   }
   const bool unasked = !session->receive(message);
-  if (!unasked && exchange_) end_exchange(true, last_byte_at_);
-  if (!unasked || exchange_) return;
+  if (!unasked && request_) end_request(true, last_byte_at_);
+  if (!unasked || request_) return;
   count_busy(last_byte_at_ - config_.serial.wire_time(frame.size()), last_byte_at_);
-  // Reports come in bursts, as from a slider, and nothing would repeat one that we talked over.
-  if (std::holds_alternative<panels::Touch>(message.meaning)) quiet_at_ += milliseconds(3);
+  if (std::holds_alternative<panels::Touch>(message.meaning)) quiet_at_ += timing::pause_after_report;
 }
 
 void Scheduler::on_garbage(ByteView bytes) {
   counters_.garbage_bytes += bytes.size();
-  quiet_at_ = std::max(quiet_at_, last_byte_at_ + config_.serial.wire_time(4) + milliseconds(2));
+  quiet_at_ = std::max(quiet_at_, last_byte_at_ + config_.serial.wire_time(4) + timing::pause_after_garbage);
   if (log::tracing()) log::frame(wire_name_, log::Direction::received, bytes, "not understood");
   if (std::exchange(overlapped_, false) && !config_.serial.echo) return on_collision(true);
   if (const auto more = noise_log_.admit(last_byte_at_)) {
@@ -136,9 +126,10 @@ void Scheduler::on_collision(bool latest_frame) {
 }
 
 void Scheduler::excuse_stall(TimePoint now) {
-  if (due_ == never || now - due_ < noticeable_stall || stalls_excused_ == most_stalls_excused) return;
+  if (due_ == never || now - due_ < timing::noticeable_stall || stalls_excused_ == most_stalls_excused)
+    return;
   ++stalls_excused_;
-  if (exchange_) exchange_->deadline = std::max(exchange_->deadline, now + silence());
+  if (request_) request_->deadline = std::max(request_->deadline, now + silence());
   if (!receiver_.is_mid_frame()) return;
   last_byte_at_ = now;
   quiet_at_ = now + silence();
@@ -159,35 +150,35 @@ TimePoint Scheduler::do_what_is_due(TimePoint now) {
   if (!open_) return next;
 
   if (receiver_.is_mid_frame() && now >= last_byte_at_ + silence()) receiver_.give_up_on_partial();
-  if (now >= quiet_at_) hearing_since_.reset();
+  if (now >= quiet_at_) receiving_since_.reset();
   receiver_.expire_echoes(now);
   // An answer that has begun to arrive is heard out.
   const auto gives_up_at = [this] {
-    return std::max(exchange_->deadline, std::min(quiet_at_, exchange_->deadline + silence() +
-                                                                 config_.serial.wire_time(longest_frame)));
+    return std::max(request_->deadline, std::min(quiet_at_, request_->deadline + silence() +
+                                                                config_.serial.wire_time(longest_frame)));
   };
-  if (exchange_ && now >= gives_up_at()) end_exchange(false, now);
+  if (request_ && now >= gives_up_at()) end_request(false, now);
 
   TimePoint next_frame = now;
   while (next_frame <= now) next_frame = send_next(now);
 
-  if (exchange_) next = std::min(next, gives_up_at());
+  if (request_) next = std::min(next, gives_up_at());
   if (receiver_.is_mid_frame()) next = std::min(next, last_byte_at_ + silence());
   if (config_.serial.echo) next = std::min(next, receiver_.next_echo_deadline());
   return std::min(next, next_frame);
 }
 
 TimePoint Scheduler::wire_open_at() const {
-  const auto ours = wire_free_at_ - send_ahead;
-  if (config_.full_duplex || !hearing_since_) return ours;
+  const auto ours = wire_free_at_ - timing::send_ahead;
+  if (config_.full_duplex || !receiving_since_) return ours;
   // A line that never goes quiet must not silence us for good.
-  const auto at_latest = *hearing_since_ + silence() + config_.serial.wire_time(longest_frame);
+  const auto at_latest = *receiving_since_ + silence() + config_.serial.wire_time(longest_frame);
   return std::max(ours, std::min(quiet_at_, at_latest));
 }
 
 TimePoint Scheduler::lane_open_at(Lane lane) const {
   // Only values are sure to be writes, which a full-duplex wire can carry while an answer is due.
-  if (exchange_ && !(config_.full_duplex && lane == Lane::values)) return never;
+  if (request_ && !(config_.full_duplex && lane == Lane::values)) return never;
   return rest_until_[index_of(lane)];
 }
 
@@ -235,9 +226,9 @@ void Scheduler::transmit(Member& member, Lane lane, sync::Transmission transmiss
         session->context().config().name + ": " + session->protocol().explain_sent(transmission.frame));
   }
   ++counters_.frames_sent;
-  if (!exchange_) stalls_excused_ = 0;
+  if (!request_) stalls_excused_ = 0;
   counters_.bytes_sent += size;
-  hearing_since_.reset();
+  receiving_since_.reset();
   last_sender_ = session;
   if (!taken) session->last_frame_lost();
 
@@ -255,10 +246,11 @@ void Scheduler::transmit(Member& member, Lane lane, sync::Transmission transmiss
   shares_.charge(lane, charged);
   count_busy(start, start + charged);
   receiver_.expect_echo(std::move(transmission.frame), wire_free_at_ + silence());
-  if (!transmission.patience) return;
+  if (!transmission.timeout) return;
   const auto deadline =
-      wire_free_at_ + config_.serial.wire_time(transmission.reply_size) + *transmission.patience + latency();
-  exchange_ = Exchange{session, lane, start, charged, deadline};
+      wire_free_at_ + config_.serial.wire_time(transmission.reply_size) + *transmission.timeout + latency();
+  assert(!request_);
+  request_ = Request{session, lane, start, charged, deadline};
 }
 
 void Scheduler::count_busy(TimePoint from, TimePoint until) {
@@ -267,22 +259,24 @@ void Scheduler::count_busy(TimePoint from, TimePoint until) {
   busy_until_ = until;
 }
 
-void Scheduler::end_exchange(bool answered, TimePoint now) {
-  const auto exchange = *std::exchange(exchange_, std::nullopt);
-  const auto used = std::max(now - exchange.started, exchange.charged);
-  shares_.charge(exchange.lane, used - exchange.charged);
-  count_busy(exchange.started, now);
-  if (exchange.lane == Lane::audit) rest_until_[index_of(Lane::audit)] = now + audit_rest * used;
+void Scheduler::end_request(bool answered, TimePoint now) {
+  const auto request = *std::exchange(request_, std::nullopt);
+  const auto used = std::max(now - request.started, request.charged);
+  shares_.charge(request.lane, used - request.charged);
+  count_busy(request.started, now);
+  if (request.lane == Lane::read_back)
+    rest_until_[index_of(Lane::read_back)] = now + timing::rest_after_read_back * used;
   if (answered) return;
 
   const bool in_the_way = std::ranges::any_of(members_, [&](const Member& member) {
-    return member.session != exchange.session && member.session->is_present();
+    return member.session != request.session && member.session->is_present();
   });
-  if (exchange.lane == Lane::probe && in_the_way) {
-    rest_until_[index_of(Lane::probe)] = now + rest_after_any_probe * used;
+  if (request.lane == Lane::probe && in_the_way) {
+    rest_until_[index_of(Lane::probe)] = now + timing::rest_after_any_probe * used;
   }
-  exchange.session->time_out(in_the_way ? std::chrono::duration_cast<Duration>(rest_after_own_probe * used)
-                                        : Duration::zero());
+  request.session->time_out(in_the_way
+                                ? std::chrono::duration_cast<Duration>(timing::rest_after_own_probe * used)
+                                : Duration::zero());
 }
 
 }  // namespace panelgate::bus

@@ -6,13 +6,25 @@
 #include <optional>
 #include <vector>
 
-#include "engine/bus/counters.hpp"
 #include "engine/bus/lane_shares.hpp"
 #include "engine/bus/receiver.hpp"
 #include "engine/sync/session.hpp"
 
 namespace panelgate::bus {
 
+/// What has crossed a bus since it was opened.
+struct BusCounters {
+  std::uint64_t frames_sent = 0;
+  std::uint64_t bytes_sent = 0;
+  std::uint64_t frames_received = 0;
+  std::uint64_t bytes_received = 0;
+  std::uint64_t garbage_bytes = 0;
+  std::uint64_t collisions = 0;
+  Duration busy{};  ///< Sending, awaiting an answer, or pausing for a slow panel.
+};
+
+/// Invariant: at most one answer is due on the wire, and the session that awaits it hears of its end exactly
+/// once: through receive(), time_out() or link_closed().
 class Scheduler {
  public:
   /// Hands a frame to the link; false if the link did not take it.
@@ -38,7 +50,7 @@ class Scheduler {
     /// It is told in advance(), as it may come online at once, and set_sessions() must not cause that.
     bool knows_link_is_open = false;
   };
-  struct Exchange {
+  struct Request {
     sync::Session* session;
     sync::Lane lane;
     TimePoint started;
@@ -56,7 +68,7 @@ class Scheduler {
   TimePoint send_next(TimePoint now);
   void serve(sync::Lane lane, TimePoint now);
   void transmit(Member& member, sync::Lane lane, sync::Transmission transmission, TimePoint now);
-  void end_exchange(bool answered, TimePoint now);
+  void end_request(bool answered, TimePoint now);
   /// Spans that overlap count once.
   void count_busy(TimePoint from, TimePoint until);
 
@@ -78,14 +90,14 @@ class Scheduler {
   bool open_ = false;
   TimePoint due_ = never;
   int stalls_excused_ = 0;
-  std::optional<Exchange> exchange_;
+  std::optional<Request> request_;
   sync::Session* last_sender_ = nullptr;
   TimePoint wire_free_at_{};  ///< When all that we have sent will have left.
   TimePoint busy_until_{};
   TimePoint last_byte_at_{};
-  TimePoint quiet_at_{};                    ///< When what is arriving will have stopped.
-  std::optional<TimePoint> hearing_since_;  ///< Since when that has kept us from sending.
-  bool overlapped_ = false;                 ///< What is arriving began while we were sending.
+  TimePoint quiet_at_{};                      ///< When what is arriving will have stopped.
+  std::optional<TimePoint> receiving_since_;  ///< Since when that has kept us from sending.
+  bool overlapped_ = false;                   ///< What is arriving began while we were sending.
   BusCounters counters_;
   log::Throttle noise_log_;
   bool echo_reported_ = false;

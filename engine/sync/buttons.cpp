@@ -11,13 +11,13 @@ constexpr std::uint8_t quick_clear_attempts = 3;
 
 }  // namespace
 
-Buttons::Buttons(Context& context, const Memory& memory,
-                 std::vector<std::pair<Location, PlannedButton>> reported, std::set<SlotId>& to_read)
-    : context_(context), memory_(memory), reported_(std::move(reported)), to_read_(to_read) {}
+Buttons::Buttons(Context& context, const Slots& slots,
+                 std::vector<std::pair<Location, PlannedButton>> reported)
+    : context_(context), slots_(slots), reported_(std::move(reported)) {}
 
 void Buttons::inherit(const Buttons& before) {
   for (const auto& [old, state] : before.states_) {
-    const auto id = memory_.successor_of(before.memory_.slot(old));
+    const auto id = slots_.successor_of(before.slots_[old]);
     if (!id) continue;
     states_[*id] = state;
     if (before.to_clear_.contains(old)) to_clear_.insert(*id);
@@ -25,7 +25,7 @@ void Buttons::inherit(const Buttons& before) {
 }
 
 std::optional<Number> Buttons::number_in(SlotId id, ByteView bytes) const {
-  const auto value = memory_.slot(id).placement.layout.decode(bytes);
+  const auto value = slots_[id].placement.layout.decode(bytes);
   const auto* number = value ? std::get_if<Number>(&*value) : nullptr;
   return number != nullptr ? std::optional(*number) : std::nullopt;
 }
@@ -34,25 +34,24 @@ bool Buttons::is_upload_owed(const State& state) const {
   return state.uploads_owed > 0 && context_.now() <= state.owed_until;
 }
 
-void Buttons::read(SlotId id, ByteView bytes, Stamp stamp) {
+Buttons::Next Buttons::read(SlotId id, ByteView bytes, Stamp stamp) {
   const auto number = number_in(id, bytes);
-  if (!number) return;
+  if (!number) return Next::nothing;
   auto& state = states_[id];
-  const bool counter = memory_.slot(id).role == Slot::Role::counter;
+  const bool counter = slots_[id].role == Slot::Role::counter;
   const bool news = counter
                         ? state.phase == State::Phase::unknown || *number != state.value
                         : *number != 0 && (state.phase != State::Phase::clearing || *number != state.value);
   // Noise, or the late upload of a press that is already counted, could pass for this reply: read it twice.
   const bool doubtful = !context_.traits().checksummed || is_upload_owed(state);
   if (news && doubtful && std::exchange(state.unconfirmed, number) != number) {
-    to_read_.insert(id);
-    state.fleeting = *number;
-    state.fleeting_until = context_.now() + latest_upload;
-    return;
+    state.seen_once = *number;
+    state.seen_once_until = context_.now() + timing::latest_upload;
+    return Next::read_again;
   }
   state.unconfirmed.reset();
-  if (counter) return read_counter(id, state, *number);
-  read_latch(id, state, *number, stamp);
+  counter ? read_counter(id, state, *number) : read_latch(id, state, *number, stamp);
+  return Next::nothing;
 }
 
 void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
@@ -67,43 +66,44 @@ void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
     to_clear_.insert(id);
     // Either the clearing was lost, or this is a new press's upload, which a surplus reply will soon show.
     // Seen again, it is a key that is held down, and a 0 is its release.
-    state.fleeting = code;
-    state.fleeting_until = state.clear_attempts == 1 ? context_.now() + context_.patience() : TimePoint{};
+    state.seen_once = code;
+    state.seen_once_until = state.clear_attempts == 1 ? context_.now() + context_.timeout() : TimePoint{};
     return;
   }
   const bool stale = state.phase == State::Phase::unknown;
   start_clearing(id, state, code);
   if (context_.now() > state.owed_until) state.uploads_owed = 0;
   state.uploads_owed = static_cast<std::uint8_t>(std::min(state.uploads_owed + 1, 255));
-  state.owed_until = context_.now() + latest_upload;
+  state.owed_until = context_.now() + timing::latest_upload;
   if (!stale) return press_latch(id, code);
   ++context_.counters.stale_presses;
   context_.warn(fmt::format("a press at {} was made while the panel was out of reach, and is not acted on",
-                            context_.protocol.describe(memory_.slot(id).placement.location)));
+                            context_.describe(slots_[id])));
 }
 
-void Buttons::uploaded(SlotId id, ByteView bytes) {
+Buttons::Next Buttons::uploaded(SlotId id, ByteView bytes) {
   const auto code = number_in(id, bytes);
   auto& state = states_[id];
   const bool owed = is_upload_owed(state);
   if (owed) --state.uploads_owed;
-  if (code == 0 && !owed) return surplus_reply(id, state);
-  // This may be the upload of a press that is already counted. The panel's memory decides.
-  if (owed || !code || memory_.slot(id).role == Slot::Role::counter) {
-    to_read_.insert(id);
-    return;
+  if (code == 0 && !owed) {
+    surplus_reply(id, state);
+    return Next::nothing;
   }
+  // This may be the upload of a press that is already counted. The panel's memory decides.
+  if (owed || !code || slots_[id].role == Slot::Role::counter) return Next::read_again;
   state.unconfirmed.reset();
   start_clearing(id, state, *code);
   press_latch(id, *code);
+  return Next::nothing;
 }
 
 /// Panels do not upload a 0. This is the true reply to a read, so what passed for that reply was an upload.
 void Buttons::surplus_reply(SlotId id, State& state) {
-  if (memory_.slot(id).role != Slot::Role::latch || context_.now() > state.fleeting_until) return;
+  if (slots_[id].role != Slot::Role::latch || context_.now() > state.seen_once_until) return;
   state.unconfirmed.reset();
-  start_clearing(id, state, state.fleeting);
-  press_latch(id, state.fleeting);
+  start_clearing(id, state, state.seen_once);
+  press_latch(id, state.seen_once);
 }
 
 void Buttons::read_counter(SlotId id, State& state, Number count) {
@@ -113,11 +113,10 @@ void Buttons::read_counter(SlotId id, State& state, Number count) {
   if (!known || presses <= 0) return;
   if (presses > most_presses_at_once) {
     return context_.warn(fmt::format("{} jumped by {}, which is not taken for presses",
-                                     context_.protocol.describe(memory_.slot(id).placement.location),
-                                     presses));
+                                     context_.describe(slots_[id]), presses));
   }
   for (std::int64_t counted = 0; counted < presses; ++counted) {
-    for (const auto& button : memory_.slot(id).buttons) press(button, {{"count", count}});
+    for (const auto& button : slots_[id].buttons) press(button, {{"count", count}});
   }
 }
 
@@ -125,12 +124,12 @@ void Buttons::start_clearing(SlotId id, State& state, Number code) {
   state.phase = State::Phase::clearing;
   state.value = code;
   state.clear_attempts = 0;
-  state.fleeting_until = {};
+  state.seen_once_until = {};
   to_clear_.insert(id);
 }
 
 void Buttons::press_latch(SlotId id, Number code) {
-  const auto& slot = memory_.slot(id);
+  const auto& slot = slots_[id];
   context_.plant.panel_gauges(context_.panel).last_key =
       static_cast<std::uint16_t>(code.to_int64().value_or(0));
   bool mapped = false;
@@ -140,8 +139,7 @@ void Buttons::press_latch(SlotId id, Number code) {
     mapped = true;
   }
   if (mapped) return;
-  context_.report_touch("touch", std::nullopt,
-                        {{"address", context_.protocol.describe(slot.placement.location)}, {"code", code}});
+  context_.report_touch("touch", std::nullopt, {{"address", context_.describe(slot)}, {"code", code}});
 }
 
 bool Buttons::touched(Location location, const Fields& details) {
@@ -170,20 +168,21 @@ void Buttons::lose_track() {
   to_clear_.clear();
 }
 
-std::optional<Bytes> Buttons::take() {
-  if (to_clear_.empty()) return std::nullopt;
+Buttons::Clearing Buttons::take_clearing() {
+  Clearing clearing;
+  if (to_clear_.empty()) return clearing;
   const SlotId id = to_clear_.extract(to_clear_.begin()).value();
   auto& state = states_[id];
   state.cleared = context_.stamp;
   // A key that is held down sets its code again and again; that is left to the regular poll.
   if (state.clear_attempts < quick_clear_attempts) {
     ++state.clear_attempts;
-    to_read_.insert(id);
+    clearing.to_check = id;
   }
-  const auto& placement = memory_.slot(id).placement;
+  const auto& placement = slots_[id].placement;
   auto frames = context_.protocol.write(placement.location, placement.layout.encode(Number(0)).bytes);
-  if (!frames || frames->empty()) return std::nullopt;
-  return std::move(frames->front());
+  if (frames && !frames->empty()) clearing.frame = std::move(frames->front());
+  return clearing;
 }
 
 }  // namespace panelgate::sync

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "engine/sync/memory.hpp"
+#include "engine/sync/context.hpp"
 
 namespace panelgate::sync {
 
@@ -12,20 +12,24 @@ namespace panelgate::sync {
 /// can be heard of twice, from a poll and from an upload, in either order.
 class Buttons {
  public:
-  /// `to_read` collects the slots that must be read at once.
-  Buttons(Context& context, const Memory& memory, std::vector<std::pair<Location, PlannedButton>> reported,
-          std::set<SlotId>& to_read);
+  enum class Next : std::uint8_t { nothing, read_again };
+  struct Clearing {
+    std::optional<Bytes> frame;
+    std::optional<SlotId> to_check;  ///< To be read straight after it.
+  };
+
+  Buttons(Context& context, const Slots& slots, std::vector<std::pair<Location, PlannedButton>> reported);
   void inherit(const Buttons& before);
 
-  void read(SlotId id, ByteView bytes, Stamp stamp);
-  void uploaded(SlotId id, ByteView bytes);
+  Next read(SlotId id, ByteView bytes, Stamp stamp);
+  Next uploaded(SlotId id, ByteView bytes);
   /// Whether a button is at that location.
   bool touched(Location location, const Fields& details);
   /// What is found after an outage may be hours old, and must not start a machine.
   void lose_track();
 
-  bool has_frame() const { return !to_clear_.empty(); }
-  std::optional<Bytes> take();
+  bool has_clearing() const { return !to_clear_.empty(); }
+  Clearing take_clearing();
 
  private:
   struct State {
@@ -39,8 +43,8 @@ class Buttons {
     TimePoint owed_until{};
     std::optional<Number> unconfirmed;
     /// A code that one read showed and the next did not: noise, or a momentary key's upload.
-    Number fleeting;
-    TimePoint fleeting_until{};
+    Number seen_once;
+    TimePoint seen_once_until{};
   };
 
   std::optional<Number> number_in(SlotId id, ByteView bytes) const;
@@ -53,9 +57,8 @@ class Buttons {
   void press(const PlannedButton& button, const Fields& details);
 
   Context& context_;
-  const Memory& memory_;
+  const Slots& slots_;
   std::vector<std::pair<Location, PlannedButton>> reported_;
-  std::set<SlotId>& to_read_;
   std::map<SlotId, State> states_;
   std::set<SlotId> to_clear_;
 };

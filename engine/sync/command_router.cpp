@@ -142,7 +142,7 @@ std::optional<Reply> CommandRouter::run_locally(const Command& command) {
   if (auto error = context_.plant.write(point, value, command.origin)) {
     return Reply{Reply::Outcome::bad_field, error->message};
   }
-  hooks_.insist(point);
+  hooks_.rewrite(point);
   return Reply{};
 }
 

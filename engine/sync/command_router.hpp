@@ -6,15 +6,37 @@
 #include <vector>
 
 #include "engine/sync/command_queue.hpp"
-#include "engine/sync/screen_saver.hpp"
 
 namespace panelgate::sync {
+
+/// For panels that have a backlight but no saver of their own.
+class ScreenSaver {
+ public:
+  /// An idle time of zero turns it off.
+  void set(Duration idle_time, Number percent, TimePoint now) {
+    idle_time_ = idle_time;
+    percent_ = percent;
+    last_touch_ = now;
+  }
+  void touch(TimePoint now) { last_touch_ = now; }
+
+  TimePoint dims_at() const { return idle_time_ > Duration::zero() ? last_touch_ + idle_time_ : never; }
+  /// The backlight while it is dimmed.
+  std::optional<Number> level(TimePoint now) const {
+    return now >= dims_at() ? std::optional(percent_) : std::nullopt;
+  }
+
+ private:
+  Duration idle_time_{};
+  Number percent_;
+  TimePoint last_touch_;
+};
 
 class CommandRouter {
  public:
   struct Hooks {
     /// The page or the backlight was commanded: send it even where its point already held that value.
-    std::function<void(PointId)> insist;
+    std::function<void(PointId)> rewrite;
     /// A command has ended that may have changed what the panel shows.
     std::function<void()> disturbed;
   };

@@ -2,12 +2,18 @@
 
 namespace panelgate::sync {
 
+std::uint32_t Context::reads_for(const Slot& slot) const {
+  const std::uint32_t most =
+      std::max<std::uint32_t>(1, protocol.space(slot.placement.location.space).units_per_read);
+  return (slot.placement.units + most - 1) / most;
+}
+
 void Context::warn(const std::string& problem) {
   last_problem = problem;
   if (const auto more = warnings_.admit(now())) log::warning("panel {}: {}{}", config().name, problem, *more);
 }
 
-void Context::count_losses(const Encoded& encoded, PointId point, Location location) {
+void Context::count_losses(const Encoded& encoded, const Slot& slot) {
   if (encoded.saturated == 0 && encoded.replaced == 0 && !encoded.cut) return;
   counters.saturated += encoded.saturated;
   counters.replaced_characters += encoded.replaced;
@@ -17,7 +23,7 @@ void Context::count_losses(const Encoded& encoded, PointId point, Location locat
   const char* loss = encoded.saturated > 0 ? "is beyond the range of"
                      : encoded.cut         ? "is too long for"
                                            : "has characters that are missing from the encoding of";
-  last_problem = fmt::format("{} {} {}", plant.map().path_of(point), loss, protocol.describe(location));
+  last_problem = fmt::format("{} {} {}", plant.map().path_of(slot.point), loss, describe(slot));
   log::warning("panel {}: {}{}", config().name, last_problem, *more);
 }
 

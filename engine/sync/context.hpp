@@ -1,24 +1,45 @@
-// What the parts of one panel's session share.
+// What the parts of one panel's session share: the plant, the protocol, the frame count and the log.
 #pragma once
 
 #include <cstdint>
 #include <string>
 
-#include "adapters/panels/protocol.hpp"
-#include "engine/sync/counters.hpp"
+#include "engine/sync/slots.hpp"
+#include "engine/sync/timing.hpp"
 #include "mapping/plant.hpp"
 #include "support/io/log.hpp"
 
 namespace panelgate::sync {
 
-using namespace panels;
-
-/// Counts the frames sent to a panel. It handles them in order, so stamps order what happened on it.
+/// Counts the frames sent to a panel. It handles them in order, so stamps order what happened on it: a read
+/// with stamp 8 shows the effect of the write with stamp 7, and says nothing about the one with stamp 9.
 using Stamp = std::uint64_t;
 
-/// How long after a touch its upload may still come.
-inline constexpr auto latest_upload = std::chrono::seconds(2);
+/// The kinds of traffic that share a bus, in order of precedence.
+enum class Lane : std::uint8_t {
+  urgent,  ///< Commands, page changes and answers to an operator.
+  values,
+  polls,
+  bulk,       ///< Curves, bitmaps and whatever else takes several frames.
+  probe,      ///< Looking for a panel that is offline.
+  read_back,  ///< The slow check of everything written.
+};
+inline constexpr std::size_t lane_count = 6;
 
+struct PanelCounters {
+  std::uint64_t reboots = 0;
+  std::uint64_t timeouts = 0;
+  std::uint64_t repairs = 0;  ///< Writes that were found lost, and sent again.
+  std::uint64_t saturated = 0;
+  std::uint64_t replaced_characters = 0;
+  std::uint64_t cut_texts = 0;
+  std::uint64_t unsendable = 0;
+  std::uint64_t dropped_samples = 0;
+  std::uint64_t refused_entries = 0;
+  std::uint64_t stale_presses = 0;  ///< Made while the panel was out of reach, and so not acted on.
+};
+
+/// No decision is passed between the parts through this.
 struct Context {
   Context(Plant& the_plant, PanelId the_panel, Protocol& the_protocol)
       : plant(the_plant), panel(the_panel), protocol(the_protocol) {}
@@ -27,24 +48,27 @@ struct Context {
   const Traits& traits() const { return protocol.traits(); }
   TimePoint now() const { return plant.now(); }
   /// How long the panel may take to answer.
-  Duration patience() const { return config().timeout.value_or(traits().reply_timeout); }
+  Duration timeout() const { return config().timeout.value_or(traits().reply_timeout); }
+  /// "VP 0x1000"
+  std::string describe(const Slot& slot) const { return protocol.describe(slot.placement.location); }
+  std::uint32_t reads_for(const Slot& slot) const;
 
   /// Logs at a bounded rate, and keeps it as the panel's last problem.
   void warn(const std::string& problem);
-  /// Counts what did not fit when a point's value was encoded for the widget at `location`.
-  void count_losses(const Encoded& encoded, PointId point, Location location);
+  /// Counts what did not fit when the slot's value was encoded.
+  void count_losses(const Encoded& encoded, const Slot& slot);
   /// Counts an operator's action and tells the hosts of it.
   void report_touch(std::string type, std::optional<PointId> point, Fields details);
 
   Plant& plant;
   PanelId panel;
   Protocol& protocol;
-  Stamp stamp = 1;  ///< That of the next frame to be sent.
+  Stamp stamp = 1;  ///< That of the next frame to be sent. Only the session advances it.
   PanelCounters counters;
   std::string last_problem;
 
  private:
-  log::Throttle warnings_{std::chrono::seconds(5)};
+  log::Throttle warnings_{timing::between_warnings};
   log::Throttle losses_;
 };
 

@@ -6,9 +6,9 @@
 
 namespace panelgate::sync {
 
-Curves::Curves(Context& context, const Memory& memory) : context_(context), memory_(memory) {
-  for (SlotId id = 0; id < memory.slots().size(); ++id) {
-    const auto& slot = memory.slot(id);
+Curves::Curves(Context& context, const Slots& slots) : context_(context), slots_(slots) {
+  for (SlotId id = 0; id < slots_.size(); ++id) {
+    const auto& slot = slots_[id];
     if (slot.role != Slot::Role::curve) continue;
     const auto every = slot.widget->every;
     curves_[id].next_sample = every > Duration::zero() ? context.now() + every : never;
@@ -17,7 +17,7 @@ Curves::Curves(Context& context, const Memory& memory) : context_(context), memo
 
 void Curves::inherit(const Curves& before) {
   for (const auto& [old, curve] : before.curves_) {
-    const auto id = memory_.successor_of(before.memory_.slot(old));
+    const auto id = slots_.successor_of(before.slots_[old]);
     if (!id) continue;
     auto& kept = curves_[*id];
     kept.samples = curve.samples;
@@ -30,23 +30,27 @@ void Curves::point_written(SlotId id) {
   if (auto& curve = curves_[id]; curve.next_sample == never) sample(id, curve);
 }
 
-void Curves::advance() {
+TimePoint Curves::advance() {
+  TimePoint earliest = never;
   for (auto& [id, curve] : curves_) {
-    if (curve.next_sample > context_.now()) continue;
-    const auto every = memory_.slot(id).widget->every;
-    curve.next_sample += ((context_.now() - curve.next_sample) / every + 1) * every;
-    sample(id, curve);
+    if (curve.next_sample <= context_.now()) {
+      const auto every = slots_[id].widget->every;
+      curve.next_sample += ((context_.now() - curve.next_sample) / every + 1) * every;
+      sample(id, curve);
+    }
+    earliest = std::min(earliest, curve.next_sample);
   }
+  return earliest;
 }
 
 void Curves::sample(SlotId id, Curve& curve) {
-  const auto& slot = memory_.slot(id);
+  const auto& slot = slots_[id];
   const auto& point = context_.plant.point(slot.point);
   if (point.stale ? !slot.widget->stale : !point.raw) return;
   auto encoded = slot.placement.layout.encode(
       point.stale ? *slot.widget->stale
                   : shown_value(context_.plant.map().points[slot.point], *slot.widget, *point.raw));
-  context_.count_losses(encoded, slot.point, slot.placement.location);
+  context_.count_losses(encoded, slot);
   if (curve.samples.size() == most_samples) {
     curve.samples.pop_front();
     ++context_.counters.dropped_samples;
@@ -56,12 +60,6 @@ void Curves::sample(SlotId id, Curve& curve) {
     }
   }
   curve.samples.push_back(std::move(encoded.bytes));
-}
-
-TimePoint Curves::next_deadline() const {
-  TimePoint earliest = never;
-  for (const auto& [id, curve] : curves_) earliest = std::min(earliest, curve.next_sample);
-  return earliest;
 }
 
 TimePoint Curves::ready_at() const {
@@ -93,11 +91,11 @@ void Curves::start_transfer(SlotId id, Curve& curve) {
     curve.samples.pop_front();
   }
   if (curve.samples.empty()) curve.next_frame = context_.now() + context_.config().refresh;
-  auto frames = context_.protocol.write(memory_.slot(id).placement.location, batch);
+  auto frames = context_.protocol.write(slots_[id].placement.location, batch);
   if (frames) return transfers_.add(id, std::move(*frames), {});
   context_.counters.dropped_samples += count;
   context_.warn(fmt::format("samples of {} cannot be shown: {}",
-                            context_.plant.map().path_of(memory_.slot(id).point), frames.error().message));
+                            context_.plant.map().path_of(slots_[id].point), frames.error().message));
 }
 
 }  // namespace panelgate::sync

@@ -4,7 +4,7 @@
 #include <deque>
 #include <map>
 
-#include "engine/sync/memory.hpp"
+#include "engine/sync/context.hpp"
 #include "engine/sync/transfers.hpp"
 
 namespace panelgate::sync {
@@ -13,13 +13,12 @@ class Curves {
  public:
   static constexpr std::size_t most_samples = 512;
 
-  Curves(Context& context, const Memory& memory);
+  Curves(Context& context, const Slots& slots);
   void inherit(const Curves& before);
 
   void point_written(SlotId id);
-  /// Takes the samples that `every` asks for.
-  void advance();
-  TimePoint next_deadline() const;
+  /// Takes the samples that `every` asks for, and returns when the next is due.
+  TimePoint advance();
 
   TimePoint ready_at() const;
   std::optional<Bytes> take();
@@ -35,7 +34,7 @@ class Curves {
   void start_transfer(SlotId id, Curve& curve);
 
   Context& context_;
-  const Memory& memory_;
+  const Slots& slots_;
   std::map<SlotId, Curve> curves_;
   Transfers transfers_;
 };

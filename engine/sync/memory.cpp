@@ -1,160 +1,106 @@
 #include "engine/sync/memory.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace panelgate::sync {
 namespace {
 
 constexpr std::size_t most_earlier_contents = 4;
 
-bool is_blank(const Value& value) {
-  if (const auto* text = std::get_if<std::string>(&value)) return text->empty();
-  if (const auto* number = std::get_if<Number>(&value)) return *number == 0;
-  return std::ranges::all_of(std::get<Numbers>(value), [](Number number) { return number == 0; });
-}
-
 }  // namespace
 
 template <typename Change>
 void Memory::update(SlotId id, Change change) {
-  auto& known = knowledge_[id];
-  if (known.held) continuity_.remove_witness(id, known.held->since);
-  unwitnessed_.erase(id);
-  change(known);
+  auto& state = states_[id];
   const auto& slot = slots_[id];
-  const bool ours_alone = slot.role == Slot::Role::output || slot.role == Slot::Role::marker;
-  const bool one_read =
-      slot.placement.units <= context_.protocol.space(slot.placement.location.space).units_per_read;
-  if (ours_alone && one_read && slot.is_readable() && known.held && known.strikes < strike_limit &&
-      is_evidence(id, known.held->bytes)) {
-    continuity_.add_witness(id, known.held->since);
-  } else if (ours_alone && known.held) {
-    unwitnessed_.insert(id);
+  if (!slot.is_ours_alone()) return change(state);
+  if (state.held) {
+    [[maybe_unused]] const auto listed = witnesses_.erase({state.held->since, id}) + other_outputs_.erase(id);
+    assert(listed == 1);
   }
-}
-
-Memory::Memory(Context& context, std::vector<Slot> slots)
-    : context_(context), slots_(std::move(slots)), knowledge_(slots_.size()) {
-  for (SlotId id = 0; id < slots_.size(); ++id) {
-    const auto& slot = slots_[id];
-    if (slot.role == Slot::Role::page) page_slot_ = id;
-    if (slot.point == context.config().backlight_point()) backlight_slot_ = id;
+  change(state);
+  if (!state.held) return;
+  if (slot.is_readable() && context_.reads_for(slot) == 1 && !state.is_unreliable() && holds_evidence(id)) {
+    witnesses_.emplace(state.held->since, id);
+  } else {
+    other_outputs_.insert(id);
   }
 }
 
 void Memory::inherit(const Memory& before) {
-  continuity_ = before.continuity_;
-  continuity_.forget_witnesses();
   for (SlotId old = 0; old < before.slots_.size(); ++old) {
-    const auto id = successor_of(before.slots_[old]);
+    const auto id = slots_.successor_of(before.slots_[old]);
     if (!id) continue;
     // An input with no value has yet to adopt the panel's.
     if (slots_[*id].role == Slot::Role::input && !context_.plant.point(slots_[*id].point).raw) continue;
-    update(*id, [&](Knowledge& known) { known = before[old]; });
+    update(*id, [&](SlotState& state) { state = before[old]; });
   }
 }
 
-SlotId Memory::first_from(Location location) const {
-  const auto found =
-      std::ranges::partition_point(slots_, [&](const Slot& slot) { return slot.range().end() <= location; });
-  return static_cast<SlotId>(found - slots_.begin());
-}
-
-std::optional<SlotId> Memory::successor_of(const Slot& before) const {
-  const auto id = first_from(before.placement.location);
-  const bool found =
-      id < slots_.size() && slots_[id].range() == before.range() && slots_[id].role == before.role;
-  return found ? std::optional(id) : std::nullopt;
-}
-
-bool Memory::same(SlotId id, ByteView left, ByteView right) const {
-  if (std::ranges::equal(left, right)) return true;
-  const auto& decode = slots_[id].placement.layout.decode;
-  if (!decode) return false;
-  const auto meaning = decode(left);
-  return meaning && std::holds_alternative<std::string>(*meaning) && meaning == decode(right);
-}
-
 bool Memory::holds(SlotId id, ByteView bytes) const {
-  return knowledge_[id].held && same(id, knowledge_[id].held->bytes, bytes);
+  return states_[id].held && slots_[id].means_the_same(states_[id].held->bytes, bytes);
 }
 
-bool Memory::is_evidence(SlotId id, ByteView bytes) const {
-  const auto& placement = slots_[id].placement;
-  if (!placement.blank_at_boot || !placement.layout.decode) return false;
-  const auto value = placement.layout.decode(bytes);
-  return value && !is_blank(*value);
+bool Memory::holds_evidence(SlotId id) const {
+  return states_[id].held && slots_[id].is_evidence(states_[id].held->bytes);
 }
 
-const Content* Memory::leftover(SlotId id, ByteView bytes) const {
-  for (const auto& content : knowledge_[id].earlier) {
-    if (same(id, content.bytes, bytes)) return &content;
+const Content* Memory::earlier_content(SlotId id, ByteView bytes) const {
+  for (const auto& content : states_[id].earlier) {
+    if (slots_[id].means_the_same(content.bytes, bytes)) return &content;
   }
   return nullptr;
 }
 
+const Content* Memory::find_content(SlotId id, ByteView bytes) const {
+  return holds(id, bytes) ? &*states_[id].held : earlier_content(id, bytes);
+}
+
+const Content* Memory::surviving_content(SlotId id, ByteView bytes, Stamp stamp) const {
+  const auto* written = find_content(id, bytes);
+  return written != nullptr && written->since < stamp && slots_[id].is_evidence(bytes) ? written : nullptr;
+}
+
 void Memory::assume(SlotId id, Content content) {
-  update(id, [&](Knowledge& known) {
-    if (known.held) {
+  update(id, [&](SlotState& state) {
+    if (state.held) {
       // The first is the last that was verified: it is what remains if every write since was lost.
-      if (known.earlier.size() == most_earlier_contents) known.earlier.erase(known.earlier.begin() + 1);
-      known.earlier.push_back(std::move(*known.held));
+      if (state.earlier.size() == most_earlier_contents) state.earlier.erase(state.earlier.begin() + 1);
+      state.earlier.push_back(std::move(*state.held));
     }
-    known.held = std::move(content);
-    known.verified = false;
-    known.changed = known.good = context_.stamp;
+    state.held = std::move(content);
+    state.verified = false;
+    state.changed = state.good = context_.stamp;
   });
 }
 
 void Memory::observe(SlotId id, ByteView bytes, Stamp stamp) {
-  const auto* written = holds(id, bytes) ? &*knowledge_[id].held : leftover(id, bytes);
-  const Stamp since = written != nullptr ? written->since : stamp;
-  const bool bridged = written != nullptr && written->bridged;
-  const bool kept = since < stamp && is_evidence(id, bytes);
-  if (kept) bridged ? continuity_.prove(since, stamp) : continuity_.prove_solid(since, stamp);
-  update(id, [&](Knowledge& known) {
+  const auto* written = find_content(id, bytes);
+  Content content{Bytes(bytes.begin(), bytes.end()), written != nullptr ? written->since : stamp,
+                  written != nullptr && written->after_gap};
+  const bool kept = content.since < stamp && slots_[id].is_evidence(bytes);
+  update(id, [&](SlotState& state) {
     if (kept) {
-      known.credit = strike_limit;
-      known.last_kept.assign(bytes.begin(), bytes.end());
+      state.wipes_excused = SlotState::failure_limit;
+      state.last_kept = content.bytes;
     }
-    known.held = Content{Bytes(bytes.begin(), bytes.end()), since, bridged};
-    known.verified = true;
-    known.earlier_unknown = false;
-    known.earlier = {};
-    known.good = stamp;
+    state.held = std::move(content);
+    state.verified = true;
+    state.earlier_unknown = false;
+    state.earlier = {};
+    state.good = stamp;
   });
-}
-
-void Memory::strike(SlotId id) {
-  update(id, [](Knowledge& known) {
-    known.strikes = std::min<std::uint8_t>(known.strikes + 1, strike_limit + 1);
-  });
-}
-
-void Memory::strike_for(SlotId id, ByteView bytes) {
-  auto& known = knowledge_[id];
-  const bool blank = !is_evidence(id, bytes);
-  if (blank && !known.last_kept.empty() && holds(id, known.last_kept)) return;
-  if (blank && known.credit > 0) {
-    --known.credit;
-    return;
-  }
-  strike(id);
-  if (!blank && known.strikes >= strike_limit) known.limit.assign(bytes.begin(), bytes.end());
-}
-
-void Memory::clear_strikes(SlotId id) {
-  if (knowledge_[id].strikes > 0) update(id, [](Knowledge& known) { known.strikes = 0; });
 }
 
 void Memory::forget(SlotId id) {
-  update(id, [&](Knowledge& known) {
-    known.held.reset();
-    known.verified = false;
-    known.earlier_unknown = true;
-    known.earlier = {};
-    known.changed = context_.stamp;
-    known.good = 0;
+  update(id, [&](SlotState& state) {
+    state.held.reset();
+    state.verified = false;
+    state.earlier_unknown = true;
+    state.earlier = {};
+    state.changed = context_.stamp;
+    state.good = 0;
   });
 }
 
@@ -162,9 +108,29 @@ void Memory::forget_all() {
   for (SlotId id = 0; id < slots_.size(); ++id) {
     forget(id);
     // The reboot explains the writes that these have lost.
-    if (slots_[id].role == Slot::Role::input || id == page_slot_) clear_strikes(id);
+    if (slots_[id].is_operators()) clear_failures(id);
   }
-  continuity_.forget();
+  assert(witnesses_.empty() && other_outputs_.empty());
+}
+
+void Memory::count_failure(SlotId id) {
+  if (!states_[id].is_given_up()) update(id, [](SlotState& state) { ++state.failure_count; });
+}
+
+void Memory::count_mismatch(SlotId id, ByteView bytes) {
+  auto& state = states_[id];
+  const bool blank = !slots_[id].is_evidence(bytes);
+  if (blank && !state.last_kept.empty() && holds(id, state.last_kept)) return;
+  if (blank && state.wipes_excused > 0) {
+    --state.wipes_excused;
+    return;
+  }
+  count_failure(id);
+  if (!blank && state.is_unreliable()) state.limit.emplace(bytes.begin(), bytes.end());
+}
+
+void Memory::clear_failures(SlotId id) {
+  if (states_[id].failure_count > 0) update(id, [](SlotState& state) { state.failure_count = 0; });
 }
 
 }  // namespace panelgate::sync

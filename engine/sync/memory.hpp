@@ -1,22 +1,24 @@
-// What each slot of a panel is known to hold.
+// What each slot of a panel is known to hold. It records what it is told, and decides nothing.
 #pragma once
 
 #include <optional>
 #include <set>
 #include <vector>
 
-#include "engine/sync/continuity.hpp"
-#include "engine/sync/plan.hpp"
+#include "engine/sync/context.hpp"
 
 namespace panelgate::sync {
 
 struct Content {
   Bytes bytes;
-  Stamp since = 0;
-  bool bridged = false;  ///< `since` is the read of what it replaced.
+  Stamp since = 0;         ///< Finding it intact proves that the panel has run since then.
+  bool after_gap = false;  ///< `since` is the last read of what it replaced; see RebootDetector.
 };
 
-struct Knowledge {
+struct SlotState {
+  /// After this many failures in a row, the panel evidently treats the slot in a way of its own.
+  static constexpr std::uint8_t failure_limit = 4;
+
   std::optional<Content> held;
   /// Whether a read has shown `held`. Until then the write may have been lost, and the slot may instead
   /// hold one of `earlier`, or anything at all where `earlier_unknown`.
@@ -25,69 +27,69 @@ struct Knowledge {
   std::vector<Content> earlier;
   Stamp changed = 0;  ///< Reads sent before this say nothing about the slot.
   Stamp good = 0;     ///< When it was last written, or seen to hold `held`.
-  /// Reads in a row that went unanswered or did not show what was written.
-  std::uint8_t strikes = 0;
-  /// So many more wipes in a row are put down to a bouncing supply, and are no strikes.
-  std::uint8_t credit = 0;
-  Bytes
-      last_kept;  ///< The last evidence that a read has shown. A wipe of that very content is never a strike.
-  Bytes limit;    ///< What it showed when it struck out, as a bar does that is given too much.
+
+  /// Reads in a row that went unanswered or did not show what was written; at most one over the limit.
+  std::uint8_t failure_count = 0;
+  /// A slot that has kept a value works. So many wipes after that are put down to reboots, and are no
+  /// failures.
+  std::uint8_t wipes_excused = 0;
+  Bytes last_kept;  ///< The last evidence that a read has shown. A wipe of that very content is never a
+                    ///< failure.
+  std::optional<Bytes>
+      limit;  ///< What it showed when it became unreliable, as a bar does that is given too much.
+
+  bool is_unreliable() const { return failure_count >= failure_limit; }
+  /// It has failed once more since then, so it is seldom read.
+  bool is_given_up() const { return failure_count > failure_limit; }
 };
 
+/// Invariant: each output or marker with `held` content is in exactly one of witnesses() and other_outputs().
 class Memory {
  public:
-  /// After this many strikes, the panel evidently treats the slot in a way of its own.
-  static constexpr std::uint8_t strike_limit = 4;
+  using Witnesses = std::set<std::pair<Stamp, SlotId>>;
 
-  Memory(Context& context, std::vector<Slot> slots);
+  Memory(const Context& context, const Slots& slots)
+      : context_(context), slots_(slots), states_(slots.size()) {}
   /// Takes over what is known of slots that a reload left in place.
   void inherit(const Memory& before);
 
-  const std::vector<Slot>& slots() const { return slots_; }
-  const Slot& slot(SlotId id) const { return slots_[id]; }
-  const Knowledge& operator[](SlotId id) const { return knowledge_[id]; }
-  Continuity& continuity() { return continuity_; }
-  const Continuity& continuity() const { return continuity_; }
-  SlotId page_slot() const { return page_slot_; }
-  std::optional<SlotId> backlight_slot() const { return backlight_slot_; }
+  const SlotState& operator[](SlotId id) const { return states_[id]; }
+  /// The reliable outputs that hold evidence and take one read, by Content::since.
+  const Witnesses& witnesses() const { return witnesses_; }
   /// Those that a reboot could change without their showing it, such as a colour or a zero.
-  const std::set<SlotId>& unwitnessed_outputs() const { return unwitnessed_; }
-  /// The first slot that ends after `location`; slots().size() if there is none.
-  SlotId first_from(Location location) const;
-  /// The slot with the same place and role as one from before a reload.
-  std::optional<SlotId> successor_of(const Slot& before) const;
+  const std::set<SlotId>& other_outputs() const { return other_outputs_; }
 
-  /// Whether two contents mean the same: text may differ behind its end.
-  bool same(SlotId id, ByteView left, ByteView right) const;
   bool holds(SlotId id, ByteView bytes) const;
-  /// Whether a reboot would wipe this content, so that finding it shows there was none.
-  bool is_evidence(SlotId id, ByteView bytes) const;
+  bool holds_evidence(SlotId id) const;
   /// The write that `bytes` are left over from, if a later one may have been lost.
-  const Content* leftover(SlotId id, ByteView bytes) const;
+  const Content* earlier_content(SlotId id, ByteView bytes) const;
+  /// The write that a read of `bytes` shows to have survived; null where we know of none.
+  const Content* surviving_content(SlotId id, ByteView bytes, Stamp stamp) const;
 
   /// We wrote it, or the panel says that it holds it, and no read has shown that yet.
   void assume(SlotId id, Content content);
   /// A read sent at `stamp` showed it.
   void observe(SlotId id, ByteView bytes, Stamp stamp);
-  void strike(SlotId id);
-  /// A read showed `bytes` in place of what was written.
-  void strike_for(SlotId id, ByteView bytes);
-  void clear_strikes(SlotId id);
   void forget(SlotId id);
+  /// After a reboot.
   void forget_all();
 
+  void count_failure(SlotId id);
+  /// A read of an output showed `bytes` in place of what was written.
+  void count_mismatch(SlotId id, ByteView bytes);
+  void clear_failures(SlotId id);
+
  private:
-  /// Keeps the list of witnesses in step with a change to one slot's knowledge.
+  /// Every change of `held` or `failure_count` goes through this, which keeps the invariant.
   template <typename Change>
   void update(SlotId id, Change change);
+  const Content* find_content(SlotId id, ByteView bytes) const;
 
-  Context& context_;
-  std::vector<Slot> slots_;
-  std::vector<Knowledge> knowledge_;
-  Continuity continuity_;
-  std::set<SlotId> unwitnessed_;
-  SlotId page_slot_ = 0;
-  std::optional<SlotId> backlight_slot_;
+  const Context& context_;
+  const Slots& slots_;
+  std::vector<SlotState> states_;
+  Witnesses witnesses_;
+  std::set<SlotId> other_outputs_;
 };
 
 }  // namespace panelgate::sync

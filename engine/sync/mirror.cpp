@@ -2,59 +2,42 @@
 
 #include <algorithm>
 
+#include "mapping/conversion.hpp"
+#include "mapping/widget_value.hpp"
+
 namespace panelgate::sync {
+namespace {
+
+Field field_of(const PointConfig& point, const Value& raw) {
+  if (const auto* number = std::get_if<Number>(&raw)) {
+    return point.type == Type::boolean ? Field(*number != 0) : Field(scaled_value(point, *number));
+  }
+  return print_value(point, raw);
+}
+
+}  // namespace
 
 Mirror::Mirror(Context& context, Plan plan)
     : context_(context),
-      memory_(context, std::move(plan.slots)),
-      painter_(context, memory_),
-      curves_(context, memory_),
-      buttons_(context, memory_, std::move(plan.reported_buttons), to_read_),
-      judge_(context, memory_, painter_, to_read_),
-      poller_(context, memory_, painter_, judge_, to_read_) {
-  for (SlotId id = 0; id < memory_.slots().size(); ++id) {
-    const auto& slot = memory_.slot(id);
-    if (!slot.is_button() && slot.role != Slot::Role::marker) slots_by_point_.emplace_back(slot.point, id);
-    has_inputs_ |= slot.role == Slot::Role::input;
-  }
-  std::ranges::sort(slots_by_point_);
-}
+      slots_(std::move(plan.slots), context.config()),
+      buttons_(context, slots_, std::move(plan.reported_buttons)) {}
 
 void Mirror::inherit(const Mirror& before) {
-  has_uptime_ = before.has_uptime_;
   memory_.inherit(before.memory_);
+  detector_.inherit(before.detector_);
   painter_.inherit(before.painter_);
   curves_.inherit(before.curves_);
   buttons_.inherit(before.buttons_);
 }
 
-template <typename Visit>
-void Mirror::for_each_slot(Range range, Visit visit) {
-  for (auto id = memory_.first_from(range.location);
-       id < memory_.slots().size() && memory_.slot(id).placement.location < range.end(); ++id) {
-    visit(id);
-  }
-}
-
-std::span<const std::pair<PointId, SlotId>> Mirror::slots_of(PointId point) const {
-  const auto found = std::ranges::equal_range(slots_by_point_, point, {}, &std::pair<PointId, SlotId>::first);
-  return {found.begin(), found.end()};
-}
-
-std::optional<SlotId> Mirror::slot_at(Location location) const {
-  const auto id = memory_.first_from(location);
-  const bool found = id < memory_.slots().size() && memory_.slot(id).placement.location == location;
-  return found ? std::optional(id) : std::nullopt;
-}
-
 bool Mirror::point_written(const Write& write) {
   bool sampled = false;
-  for (const auto& [point, id] : slots_of(write.point)) {
-    if (memory_.slot(id).role == Slot::Role::curve) {
+  for (const auto& [point, id] : slots_.of(write.point)) {
+    if (slots_[id].role == Slot::Role::curve) {
       curves_.point_written(id);
       sampled = true;
-    } else if ((write.changed || write.was_stale) && !judge_.is_source(id)) {
-      judge_.overruled(id);
+    } else if ((write.changed || write.was_stale) && id != entering_) {
+      overrule(id);
       painter_.schedule(id);
     }
   }
@@ -62,47 +45,255 @@ bool Mirror::point_written(const Write& write) {
 }
 
 void Mirror::point_went_stale(PointId point) {
-  for (const auto& [its_point, id] : slots_of(point)) {
-    const auto* widget = memory_.slot(id).widget;
-    if (widget != nullptr && widget->stale) painter_.schedule(id);
+  for (const auto& [its_point, id] : slots_.of(point)) {
+    if (slots_[id].widget != nullptr && slots_[id].widget->stale) painter_.schedule(id);
   }
 }
 
-void Mirror::insist(PointId point) {
-  for (const auto& [its_point, id] : slots_of(point)) {
-    judge_.overruled(id);
+void Mirror::rewrite(PointId point) {
+  for (const auto& [its_point, id] : slots_.of(point)) {
+    overrule(id);
     painter_.rewrite(id);
   }
 }
 
+/// A host's value is about to replace whatever was seen there.
+void Mirror::overrule(SlotId id) {
+  auto change = slots_[id].is_operators() ? changes_.take(id) : std::nullopt;
+  if (!change) return;
+  memory_.assume(id, {std::move(change->bytes), context_.stamp});
+  painter_.rewrite(id);
+}
+
+void Mirror::rewrite_outputs() {
+  for (SlotId id = 0; id < slots_.size(); ++id) {
+    if (slots_[id].role == Slot::Role::output) painter_.rewrite(id);
+  }
+}
+
 bool Mirror::is_current(PointId point) const {
-  return std::ranges::none_of(slots_of(point),
+  return std::ranges::none_of(slots_.of(point),
                               [this](const auto& entry) { return painter_.is_waiting(entry.second); });
 }
 
-void Mirror::read(Range range, ByteView bytes, Stamp stamp) {
+TimePoint Mirror::advance(std::optional<Number> dimmed) {
+  painter_.dim(dimmed);
+  return curves_.advance();
+}
+
+TimePoint Mirror::write_ready_at(Lane lane) const {
+  return std::min(painter_.ready_at(lane), lane == Lane::bulk ? curves_.ready_at() : never);
+}
+
+std::optional<Paint> Mirror::take_write(Lane lane, bool has_settings) {
+  if (lane != Lane::bulk) return take_paint(lane, has_settings);
+  // Curves and other transfers take turns.
+  if (!std::exchange(curve_had_last_turn_, false) || painter_.ready_at(lane) == never) {
+    auto frame = curves_.take();
+    curve_had_last_turn_ = frame.has_value();
+    if (frame) return Paint{std::move(*frame)};
+  }
+  auto frame = painter_.continue_transfer();
+  if (!frame) return std::nullopt;
+  if (frame->completed) memory_.assume(frame->slot, {std::move(*frame->completed), context_.stamp});
+  return Paint{std::move(frame->bytes), slots_[frame->slot].range()};
+}
+
+std::optional<Paint> Mirror::take_paint(Lane lane, bool has_settings) {
+  std::optional<Paint> paint;
+  while (!paint) {
+    auto run = painter_.next_run(lane);
+    if (run.contents.empty()) return std::nullopt;
+    paint = send(std::move(run), has_settings);
+  }
+  // Until an input is read back, its old value cannot be told from an entry. Slow panels wait for the poll.
+  if (context_.traits().frame_interval > Duration::zero() || context_.traits().broadcast) return paint;
+  for (const auto id : slots_.in(*paint->range)) {
+    if (slots_[id].is_operators() && memory_[id].failure_count == 0) poller_.read_soon(id);
+  }
+  return paint;
+}
+
+/// The last witness is read once more before it is overwritten, or a host that writes all the time would hide
+/// a reboot.
+std::optional<Paint> Mirror::send(Painter::Run run, bool has_settings) {
+  const auto witness = detector_.last_witness_among(run.first, run.last());
+  const bool just_read = run.was_held && witness == run.first;
+  if (witness && !just_read && !painter_.has_hold() && detector_.missed_reboot_would_matter(has_settings)) {
+    run.contents.resize(*witness - run.first);
+    painter_.hold(*witness);
+    poller_.read_soon(*witness);
+    if (run.contents.empty()) return std::nullopt;
+  }
+  auto paint = painter_.send(run);
+  for (SlotId id = run.first; id <= run.last(); ++id) {
+    const bool after_gap = just_read && id == run.first;
+    memory_.assume(id, {std::move(run.contents[id - run.first].bytes),
+                        after_gap ? detector_.note_gap() : context_.stamp, after_gap});
+    // It goes in several frames, or not at all.
+    if (!paint) memory_.forget(id);
+  }
+  return paint;
+}
+
+std::optional<Bytes> Mirror::take_button_clearing() {
+  auto clearing = buttons_.take_clearing();
+  if (clearing.to_check) poller_.read_soon(*clearing.to_check);
+  return std::move(clearing.frame);
+}
+
+std::optional<Query> Mirror::take_read(Lane lane) {
+  if (lane != Lane::read_back) return poller_.take(lane);
+  const auto step = poller_.take_read_back(painter_);
+  for (const auto id : step.rewrites) painter_.rewrite(id);
+  return step.query;
+}
+
+void Mirror::read(const Reading& reading) {
+  const auto range = reading.query.range;
   const std::size_t unit = context_.protocol.space(range.location.space).unit_bytes;
-  for_each_slot(range, [&](SlotId id) {
-    const auto& slot = memory_.slot(id);
-    if (slot.placement.location < range.location || range.end() < slot.range().end()) return;
-    const auto offset = (slot.placement.location.index - range.location.index) * unit;
-    const auto its_bytes = unit == 0 ? bytes : bytes.subspan(offset, slot.placement.units * unit);
-    if (slot.is_button()) {
-      memory_.clear_strikes(id);
-      buttons_.read(id, its_bytes, stamp);
-    } else {
-      judge_.read(id, its_bytes, stamp);
+  for (const auto id : slots_.in(range)) {
+    const auto& slot = slots_[id];
+    if (slot.placement.location < range.location || range.end() < slot.range().end()) continue;
+    ByteView bytes = reading.bytes;
+    if (unit != 0)
+      bytes = bytes.subspan((slot.placement.location.index - range.location.index) * unit,
+                            slot.placement.units * unit);
+    if (!slot.is_button()) {
+      read_slot(id, bytes, reading.stamp);
+      continue;
     }
-  });
+    memory_.clear_failures(id);
+    if (buttons_.read(id, bytes, reading.stamp) == Buttons::Next::read_again) poller_.read_soon(id);
+  }
 }
 
 void Mirror::read_page(std::uint16_t page, Stamp stamp) {
-  const auto id = memory_.page_slot();
-  judge_.read(id, memory_.slot(id).placement.layout.encode(Number(page)).bytes, stamp);
+  read_slot(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(page)).bytes, stamp);
 }
 
-void Mirror::unanswered(Range range) {
-  for_each_slot(range, [this](SlotId id) { judge_.unanswered(id); });
+void Mirror::read_slot(SlotId id, ByteView bytes, Stamp stamp) {
+  if (stamp < memory_[id].changed) return;
+  Change change{{bytes.begin(), bytes.end()}, stamp};
+  const auto verdict = changes_.read(id, change, painter_.is_waiting(id));
+  const auto& known = change.known;
+  switch (verdict) {
+    case Verdict::unchanged:
+      observe(id, change);
+      // Where a repair is waiting, what is known may be just what the panel refused to change.
+      if (!known.verified || !known.write_waiting) memory_.clear_failures(id);
+      break;
+    case Verdict::ignore:
+      break;
+    case Verdict::read_again:
+      poller_.read_soon(id);
+      break;
+    case Verdict::check_witnesses:
+      if (may_predate_write(known, change.seen)) count_mismatch(id, change);
+      break;
+    case Verdict::overruled:
+      // Knowing what the host's value replaces tells a lost write from an entry afterwards.
+      observe(id, change);
+      painter_.rewrite(id);
+      break;
+    case Verdict::entry:
+      accept(id, change, verdict);
+      break;
+    case Verdict::lost_write:
+    case Verdict::changed_by_panel:
+      count_mismatch(id, change);
+      repair(id, change);
+      break;
+    case Verdict::reboot:
+      count_mismatch(id, change);
+      // It may never have taken that value, so another witness should lead the repaint.
+      if (!known.verified) memory_.forget(id);
+      detector_.on_wiped(id);
+  }
+  if (!changes_.is_pending(id)) painter_.release(id);
+}
+
+void Mirror::observe(SlotId id, const Change& change) {
+  detector_.on_read(id, change.bytes, change.stamp);
+  memory_.observe(id, change.bytes, change.stamp);
+}
+
+void Mirror::count_mismatch(SlotId id, const Change& change) {
+  const auto& slot = slots_[id];
+  if (slot.is_operators()) {
+    if (!change.known.unreliable) return memory_.count_failure(id);
+    return context_.warn(fmt::format("{} does not take what is written to it", context_.describe(slot)));
+  }
+  memory_.count_mismatch(id, change.bytes);
+  if (change.known.unreliable || !memory_[id].is_unreliable()) return;
+  context_.warn(fmt::format("{} does not keep what is written to it; check its address and range",
+                            context_.describe(slot)));
+}
+
+void Mirror::repair(SlotId id, const Change& change) {
+  ++context_.counters.repairs;
+  log::debug("panel {}: {} missed a write", context_.config().name, context_.describe(slots_[id]));
+  observe(id, change);
+  painter_.schedule(id);
+}
+
+bool Mirror::finish_query(const Query& query, bool answered, bool after_outage) {
+  auto progress = poller_.finished(query, answered, changes_.has_pending());
+  if (progress == Poller::Progress::scanned) {
+    auto reads = detector_.slots_to_check(changes_.entry_after(), [this](SlotId id) {
+      return painter_.is_waiting(id) || changes_.is_pending(id);
+    });
+    std::ranges::copy(changes_.begin_check(), std::back_inserter(reads));
+    progress = poller_.begin_check(reads);
+  }
+  if (progress != Poller::Progress::checked) return false;
+  for (const auto [id, verdict] : changes_.end_check(after_outage)) {
+    if (verdict == Verdict::reboot) {
+      detector_.on_wiped(id);
+    } else if (const auto change = changes_.take(id)) {
+      // Accepting one writes its point, which may have overruled this one.
+      accept(id, *change, verdict);
+    }
+  }
+  return true;
+}
+
+void Mirror::accept(SlotId id, const Change& change, Verdict verdict) {
+  auto before = memory_[id].held;
+  memory_.forget(id);
+  observe(id, change);
+  memory_.clear_failures(id);
+  enter(id, change, verdict == Verdict::entry, std::move(before));
+}
+
+void Mirror::enter(SlotId id, const Change& change, bool by_operator, std::optional<Content> before) {
+  const auto& slot = slots_[id];
+  const auto& point = context_.plant.map().points[slot.point];
+  const auto shown = slot.placement.layout.decode(change.bytes);
+  if (!shown) return;
+  const auto raw =
+      slot.widget != nullptr ? entered_value(point, *slot.widget, *shown) : Result<Value>(*shown);
+  // What a panel starts with must not pass for a device's value.
+  if (!by_operator && (!raw || point.traits().holds_the_value)) return;
+  auto details = change.details;
+  std::erase_if(details, [](const auto& field) { return field.first == "value"; });
+  if (!raw) {
+    ++context_.counters.refused_entries;
+    context_.warn(fmt::format("an entry for {} was put back: {}", point.name, raw.error().message));
+    painter_.put_back(id, before ? std::optional(std::move(before->bytes)) : std::nullopt);
+    details.emplace_back("error", raw.error().message);
+    return context_.report_touch("refused", slot.point, std::move(details));
+  }
+  entering_ = id;
+  {
+    // What depends on the point may write it again, and that must reach this widget.
+    const Plant::Batch batch(context_.plant);
+    context_.plant.write(slot.point, *raw, by_operator ? Origin::panel : Origin::gateway);
+    entering_.reset();
+  }
+  if (!by_operator || slot.role == Slot::Role::page) return;
+  details.emplace_back("value", field_of(point, *raw));
+  context_.report_touch("entry", slot.point, std::move(details));
 }
 
 Range Mirror::range_of(const Contents& contents) const {
@@ -111,23 +302,18 @@ Range Mirror::range_of(const Contents& contents) const {
   return {contents.location, static_cast<std::uint32_t>(units)};
 }
 
-void Mirror::read_again(const Contents& contents) {
-  for_each_slot(range_of(contents), [this](SlotId id) {
-    if (memory_.slot(id).is_polled()) to_read_.insert(id);
-  });
-}
-
-void Mirror::read_guard_again() {
-  if (painter_.guarded()) to_read_.insert(*painter_.guarded());
+void Mirror::late_reply(const Contents& contents) {
+  for (const auto id : slots_.in(range_of(contents))) {
+    if (slots_[id].is_polled()) poller_.read_soon(id);
+  }
 }
 
 void Mirror::uploaded(const Contents& contents) {
   const std::size_t unit = context_.protocol.space(contents.location.space).unit_bytes;
   bool mapped = false;
-  bool text_ended = false;
-  for_each_slot(range_of(contents), [&](SlotId id) {
-    const auto& slot = memory_.slot(id);
-    if (text_ended || slot.role == Slot::Role::curve) return;
+  for (const auto id : slots_.in(range_of(contents))) {
+    const auto& slot = slots_[id];
+    if (slot.role == Slot::Role::curve) continue;
     mapped = true;
     ByteView bytes;
     if (contents.location <= slot.placement.location) {
@@ -135,14 +321,14 @@ void Mirror::uploaded(const Contents& contents) {
           ByteView(contents.bytes).subspan((slot.placement.location.index - contents.location.index) * unit);
       if (unit != 0) bytes = bytes.first(std::min(bytes.size(), slot.placement.units * unit));
     }
-    // A keyboard's end mark may lie beyond its field, and is no value for the neighbour there.
-    text_ended = slot.widget != nullptr && slot.widget->property == "text";
-    if (slot.is_button()) {
-      buttons_.uploaded(id, bytes);
-    } else {
-      judge_.uploaded(id, bytes, {});
+    if (!slot.is_button()) {
+      upload_slot(id, bytes, {});
+    } else if (buttons_.uploaded(id, bytes) == Buttons::Next::read_again) {
+      poller_.read_soon(id);
     }
-  });
+    // A keyboard's end mark may lie beyond its field, and is no value for the neighbour there.
+    if (slot.widget != nullptr && slot.widget->property == "text") break;
+  }
   if (mapped) return;
   context_.report_touch(
       "touch", std::nullopt,
@@ -156,60 +342,93 @@ void Mirror::touched(const Touch& touch) {
   bool mapped = false;
   for (const auto& [location, bytes] : touch.affected) {
     mapped |= buttons_.touched(location, touch.details);
-    const auto id = slot_at(location);
+    const auto id = slots_.at(location);
     if (!id) continue;
-    if (memory_.slot(*id).role == Slot::Role::input) {
-      judge_.uploaded(*id, bytes, touch.details);
+    if (slots_[*id].role == Slot::Role::input) {
+      upload_slot(*id, bytes, touch.details);
       mapped = true;
     } else if (memory_[*id].held && !memory_.holds(*id, bytes)) {
-      judge_.touched_output(*id);
+      repaint_output(*id);
     }
   }
   if (!mapped) context_.report_touch(touch.event_type, std::nullopt, touch.details);
 }
 
-bool Mirror::missed_reboot_would_matter() const {
-  if (has_uptime_ || context_.traits().broadcast) return false;
-  const auto& page = context_.plant.point(context_.config().page_point()).raw;
-  return has_inputs_ || has_settings_ || (page && *page != Value(Number(0))) ||
-         !memory_.unwitnessed_outputs().empty();
+void Mirror::upload_slot(SlotId id, ByteView bytes, const Fields& details) {
+  Change change{{bytes.begin(), bytes.end()}, context_.stamp, details};
+  if (slots_[id].placement.kind == Placement::Kind::report) return enter(id, change, true, std::nullopt);
+  if (repainted_at_ == context_.stamp) uploaded_since_repaint_.insert(id);
+  const auto verdict = changes_.uploaded(id, change, painter_.is_waiting(id));
+  if (verdict == Verdict::changed_by_panel) repaint_output(id);
+  if (verdict == Verdict::read_again) poller_.read_soon(id);
+  if (verdict != Verdict::entry) return;
+
+  // A write of ours may have crossed this on the wire, or while the panel held it back. A read shows which
+  // landed last.
+  const bool may_have_crossed = change.known.write_waiting ||
+                                (change.known.has_content && !change.known.verified) ||
+                                painter_.written_at(id) + timing::latest_upload > context_.now();
+  auto before = memory_[id].held;
+  painter_.cancel(id);
+  memory_.assume(id, {change.bytes, change.stamp});
+  may_have_crossed ? poller_.read_soon(id) : observe(id, change);
+  enter(id, change, true, std::move(before));
 }
 
-std::optional<Paint> Mirror::take_paint(Lane lane) {
-  const bool was_guarded = painter_.guarded().has_value();
-  painter_.set_guarding(missed_reboot_would_matter());
-  auto paint = painter_.take(lane);
-  if (!was_guarded) read_guard_again();
-  // Until an input is read back, its old value cannot be told from an entry. Slow panels wait for the poll.
-  if (!paint || lane == Lane::bulk || context_.traits().frame_interval > Duration::zero()) return paint;
-  for_each_slot(paint->range, [this](SlotId id) {
-    const bool operators = memory_.slot(id).role == Slot::Role::input || id == memory_.page_slot();
-    if (operators && memory_[id].strikes == 0 && !context_.traits().broadcast) to_read_.insert(id);
-  });
-  return paint;
+/// A finger may have changed an output, which must neither stay so nor pass for a reboot.
+void Mirror::repaint_output(SlotId id) {
+  memory_.forget(id);
+  changes_.take(id);
+  painter_.release(id);
+  painter_.rewrite(id);
 }
 
-void Mirror::write_lost(Range range) {
-  for_each_slot(range, [this](SlotId id) {
-    // An input is read instead: the operator may have been there since.
-    if (memory_.slot(id).role != Slot::Role::output) return;
-    ++context_.counters.repairs;
-    painter_.rewrite(id);
-  });
+std::string Mirror::take_reboot() {
+  auto evidence = detector_.take_reboot();
+  if (!evidence.empty()) repaint();
+  return evidence;
 }
 
-void Mirror::rewrite_outputs() {
-  for (SlotId id = 0; id < memory_.slots().size(); ++id) {
-    if (memory_.slot(id).role == Slot::Role::output) painter_.rewrite(id);
+void Mirror::repaint() {
+  changes_.clear();
+  poller_.keep_only_buttons();
+  const auto uploaded = std::exchange(uploaded_since_repaint_, {});
+  if (std::exchange(repainted_at_, context_.stamp) != context_.stamp) {
+    const auto witness = detector_.oldest_witness();
+    memory_.forget_all();
+    return painter_.repaint(witness);
+  }
+  // Nothing has been sent since the last repaint, so a stream of boot frames need not cost one each.
+  for (const auto id : uploaded) repaint_output(id);
+}
+
+void Mirror::unanswered(Range range) {
+  for (const auto id : slots_.in(range)) {
+    memory_.count_failure(id);
+    if (!memory_[id].is_unreliable()) continue;
+    if (!memory_[id].is_given_up()) {
+      context_.warn(
+          fmt::format("it does not answer reads of {}; check that address", context_.describe(slots_[id])));
+    }
+    painter_.release(id);
+    // Its second read will never come.
+    const auto change = changes_.take(id);
+    if (change && change->seen.uploaded) upload_slot(id, change->bytes, change->details);
   }
 }
 
-void Mirror::forget_and_repaint() {
-  const auto witnesses = memory_.continuity().oldest_witnesses(1);
-  memory_.forget_all();
-  judge_.forget();
-  std::erase_if(to_read_, [this](SlotId id) { return !memory_.slot(id).is_button(); });
-  painter_.repaint(witnesses.empty() ? std::nullopt : std::optional(witnesses.front()));
+void Mirror::read_was_lost() {
+  // It may have been the one that the last witness waits for.
+  if (const auto held = painter_.held()) poller_.read_soon(*held);
+}
+
+void Mirror::write_lost(Range range) {
+  for (const auto id : slots_.in(range)) {
+    // An input is read instead: the operator may have been there since.
+    if (slots_[id].role != Slot::Role::output) continue;
+    ++context_.counters.repairs;
+    painter_.rewrite(id);
+  }
 }
 
 }  // namespace panelgate::sync

@@ -1,80 +1,104 @@
 // Keeps a panel's memory and its points equal, in both directions, for one map.
 #pragma once
 
-#include <set>
-#include <span>
-
 #include "engine/sync/buttons.hpp"
+#include "engine/sync/change_tracker.hpp"
 #include "engine/sync/curves.hpp"
-#include "engine/sync/judge.hpp"
 #include "engine/sync/painter.hpp"
+#include "engine/sync/plan.hpp"
 #include "engine/sync/poller.hpp"
 
 namespace panelgate::sync {
 
-/// Routes each change of a point, and each piece of memory that the panel reports, to the part that deals
-/// with it.
+/// It asks its parts for verdicts and acts on them. A part may read another, but only this class changes one.
 class Mirror {
  public:
   Mirror(Context& context, Plan plan);
   /// Carries on from the mirror of the map before a reload, which is still alive.
   void inherit(const Mirror& before);
 
+  // From the points.
+
   /// True if a curve took it as a sample.
   bool point_written(const Write& write);
   void point_went_stale(PointId point);
   /// Sends the point's value even though it has not changed.
-  void insist(PointId point);
+  void rewrite(PointId point);
+  void rewrite_outputs();
+  /// Forgets what the panel holds, and sends everything.
+  void repaint();
   bool is_current(PointId point) const;
+  std::size_t widgets_waiting() const { return painter_.waiting(); }
+  /// Does what is due by time alone, and returns when to call it again. `dimmed` replaces the backlight.
+  TimePoint advance(std::optional<Number> dimmed);
 
-  void read(Range range, ByteView bytes, Stamp stamp);
+  // To the panel.
+
+  TimePoint write_ready_at(Lane lane) const;
+  /// `has_settings`: commands have set something that a reboot would undo.
+  std::optional<Paint> take_write(Lane lane, bool has_settings);
+  /// Whether the last witness waits for its read, or for the write behind that.
+  bool is_replacing_witness() const { return painter_.has_hold(); }
+  bool has_button_to_clear() const { return buttons_.has_clearing(); }
+  std::optional<Bytes> take_button_clearing();
+  TimePoint read_ready_at(Lane lane) const { return poller_.ready_at(lane); }
+  std::optional<Query> take_read(Lane lane);
+  void hurry_polls() { poller_.hurry(); }
+  void restart_polls(TimePoint start) { poller_.restart(start); }
+
+  // From the panel. After each of these, ask take_reboot().
+
+  void read(const Reading& reading);
+  void read_run_time(std::optional<std::chrono::seconds> run_time, Stamp stamp) {
+    detector_.on_run_time(run_time, stamp);
+  }
   void read_page(std::uint16_t page, Stamp stamp);
-  void unanswered(Range range);
-  /// For a reply that came too late to be trusted.
-  void read_again(const Contents& contents);
-  /// The guarded witness waits for its read, so one that was lost must be made again.
-  void read_guard_again();
+  /// True if that completed a round with its check, so that what the round found has been decided.
+  bool finish_query(const Query& query, bool answered, bool after_outage);
+  void late_reply(const Contents& contents);
   void uploaded(const Contents& contents);
   void touched(const Touch& touch);
+  void booted() { detector_.on_boot_frame(); }
+  /// Why the panel is taken to have rebooted; empty if it is not. If it is, the repaint has been scheduled.
+  std::string take_reboot();
 
-  /// Takes a write from the painter, and arranges the reads that must go with it.
-  std::optional<Paint> take_paint(Lane lane);
+  // Faults.
+
+  /// The panel is alive, yet it did not answer this read.
+  void unanswered(Range range);
+  void read_was_lost();
   void write_lost(Range range);
-  void rewrite_outputs();
-  void forget_and_repaint();
-  /// A panel that counts its running time needs no witness kept for it.
-  void set_has_uptime(bool has_uptime) { has_uptime_ = has_uptime; }
-  /// Whether commands have set something that a reboot would undo.
-  void set_has_settings(bool has_settings) { has_settings_ = has_settings; }
-
-  Memory& memory() { return memory_; }
-  Painter& painter() { return painter_; }
-  Curves& curves() { return curves_; }
-  Buttons& buttons() { return buttons_; }
-  Judge& judge() { return judge_; }
-  Poller& poller() { return poller_; }
+  void lose_track_of_buttons() { buttons_.lose_track(); }
 
  private:
   Range range_of(const Contents& contents) const;
-  template <typename Visit>
-  void for_each_slot(Range range, Visit visit);
-  std::span<const std::pair<PointId, SlotId>> slots_of(PointId point) const;
-  std::optional<SlotId> slot_at(Location location) const;
-  /// It would not where the panel holds nothing but values, which are all being written anyway.
-  bool missed_reboot_would_matter() const;
+  std::optional<Paint> take_paint(Lane lane, bool has_settings);
+  std::optional<Paint> send(Painter::Run run, bool has_settings);
+  void read_slot(SlotId id, ByteView bytes, Stamp stamp);
+  void upload_slot(SlotId id, ByteView bytes, const Fields& details);
+  void observe(SlotId id, const Change& change);
+  void count_mismatch(SlotId id, const Change& change);
+  void repair(SlotId id, const Change& change);
+  void repaint_output(SlotId id);
+  void accept(SlotId id, const Change& change, Verdict verdict);
+  void enter(SlotId id, const Change& change, bool by_operator, std::optional<Content> before);
+  void overrule(SlotId id);
 
   Context& context_;
-  std::set<SlotId> to_read_;
-  Memory memory_;
-  Painter painter_;
-  Curves curves_;
+  Slots slots_;
+  Memory memory_{context_, slots_};
+  RebootDetector detector_{context_, slots_, memory_};
+  ChangeTracker changes_{context_, slots_, memory_, detector_};
+  Painter painter_{context_, slots_, memory_};
+  Poller poller_{context_, slots_, memory_};
+  Curves curves_{context_, slots_};
   Buttons buttons_;
-  Judge judge_;
-  Poller poller_;
-  std::vector<std::pair<PointId, SlotId>> slots_by_point_;
-  bool has_inputs_ = false;
-  bool has_uptime_ = false;
-  bool has_settings_ = false;
+
+  std::optional<SlotId> entering_;  ///< Its entry is being written to its point, and must not be sent back.
+  bool curve_had_last_turn_ = false;
+  /// The stamp at the last repaint, and the slots that uploads have changed while it stayed the same.
+  Stamp repainted_at_ = 0;
+  std::set<SlotId> uploaded_since_repaint_;
 };
 
 }  // namespace panelgate::sync

@@ -6,7 +6,6 @@
 #include <set>
 #include <vector>
 
-#include "engine/sync/lane.hpp"
 #include "engine/sync/memory.hpp"
 #include "engine/sync/transfers.hpp"
 
@@ -14,13 +13,25 @@ namespace panelgate::sync {
 
 struct Paint {
   Bytes frame;
-  Range range;  ///< What must be sent again if the frame is lost.
+  std::optional<Range> range;  ///< What must be sent again if the frame is lost.
 };
 
 /// Only slots wait here, never values: a slot's value is looked up when its turn comes.
+///
+/// Invariant: a slot that is waiting is in one place: a lane's queue, the hold, or a transfer. The one
+/// exception is a released hold, which stays known as that while it is queued.
 class Painter {
  public:
-  Painter(Context& context, Memory& memory);
+  /// Neighbouring slots that are due, differ from what the panel holds, and fit in one frame.
+  struct Run {
+    SlotId first = 0;
+    std::vector<Encoded> contents;
+    bool was_held = false;  ///< Of the first.
+
+    SlotId last() const { return first + static_cast<SlotId>(contents.size()) - 1; }
+  };
+
+  Painter(Context& context, const Slots& slots, const Memory& memory);
   /// After a reload: schedules only what differs from what the panel is known to show.
   void inherit(const Painter& before);
 
@@ -42,16 +53,20 @@ class Painter {
   /// Whether its last write took several frames.
   bool is_bulky(SlotId id) const { return jobs_[id].bulky; }
 
-  /// With guarding on, the last witness is not overwritten until it has been read once more.
-  void set_guarding(bool guarding) { guarding_ = guarding; }
-  /// The witness that is waiting for that read.
-  std::optional<SlotId> guarded() const { return guard_released_ ? std::nullopt : guarded_; }
-  void release_guard();
-  /// Whether that read, or the write behind it, is still to be sent.
-  bool has_guard() const { return guarded_.has_value(); }
+  /// Keeps one due slot back until release(), after which it goes first.
+  void hold(SlotId id);
+  /// Does nothing unless that slot is held.
+  void release(SlotId id);
+  std::optional<SlotId> held() const { return released_ ? std::nullopt : held_; }
+  /// Also while the released slot is still to be sent.
+  bool has_hold() const { return held_.has_value(); }
 
   TimePoint ready_at(Lane lane) const;
-  std::optional<Paint> take(Lane lane);
+  /// Empty where nothing is due. The slots stay queued until send(), so the caller may shorten the run.
+  Run next_run(Lane lane);
+  /// Empty where the run takes several frames, which wait in the bulk lane, or cannot be sent at all.
+  std::optional<Paint> send(const Run& run);
+  std::optional<Transfers::Frame> continue_transfer();
 
  private:
   struct Job {
@@ -61,6 +76,7 @@ class Painter {
     bool forced = false;
     bool throttled = false;  ///< It had to wait for `refresh`, so it is changing all the time.
     bool bulky = false;
+    bool in_transfer = false;
     bool changed_in_transfer = false;
     std::optional<Bytes> fallback;
   };
@@ -74,20 +90,19 @@ class Painter {
   bool joins_next(SlotId id, TimePoint due_by) const;
   bool wait_for_neighbours(SlotId id);
   SlotId start_of_run(SlotId id) const;
-  std::optional<Bytes> claim(SlotId id);
-  std::optional<Paint> paint_from(SlotId first);
-  std::optional<Paint> continue_transfer();
+  std::optional<Encoded> difference(SlotId id);
+  Run run_from(SlotId first);
 
   Context& context_;
-  Memory& memory_;
+  const Slots& slots_;
+  const Memory& memory_;
   std::vector<Job> jobs_;
   std::array<Queue, 2> queues_;
   Transfers transfers_;
   std::optional<Number> dimmed_;
   bool was_dimmed_ = false;
-  bool guarding_ = false;
-  std::optional<SlotId> guarded_;
-  bool guard_released_ = false;
+  std::optional<SlotId> held_;
+  bool released_ = false;
 };
 
 }  // namespace panelgate::sync

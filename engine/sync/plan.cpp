@@ -183,21 +183,4 @@ Plan make_plan(const Map& map, PanelId panel, const Protocol& protocol, std::spa
   return planner.finish();
 }
 
-bool extend_read(Range& range, Range next, const Protocol& protocol) {
-  const auto space = protocol.space(range.location.space);
-  if (space.unit_bytes == 0 || range.end() != next.location) return false;
-  if (range.units + next.units > space.units_per_read) return false;
-  range.units += next.units;
-  return true;
-}
-
-std::vector<Range> polled_ranges(std::span<const Slot> slots, const Protocol& protocol) {
-  std::vector<Range> ranges;
-  for (const auto& slot : slots) {
-    if (!slot.is_polled()) continue;
-    if (ranges.empty() || !extend_read(ranges.back(), slot.range(), protocol)) ranges.push_back(slot.range());
-  }
-  return ranges;
-}
-
 }  // namespace panelgate::sync

@@ -1,15 +1,10 @@
 #include "engine/sync/poller.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace panelgate::sync {
 namespace {
-
-constexpr Duration audit_period = std::chrono::seconds(10);
-constexpr Duration longest_audit_step = std::chrono::seconds(1);
-/// Sending a curve or a bitmap again is visible and takes long.
-constexpr Duration bulk_audit_period = std::chrono::seconds(60);
-constexpr Duration mute_input_interval = std::chrono::seconds(5);
 
 /// At most `interval` after `now`, on a beat that all panels share, so that an idle gateway wakes once for
 /// all.
@@ -19,55 +14,57 @@ TimePoint next_beat(TimePoint now, Duration interval) {
 
 }  // namespace
 
-Duration status_interval(const PanelConfig& panel) {
-  return std::min<Duration>(panel.poll, std::chrono::milliseconds(500));
+Query status_query(const Traits& traits) {
+  return {{traits.status_location, traits.status_units}, Lane::polls, true};
 }
 
-Poller::Poller(Context& context, const Memory& memory, Painter& painter, Judge& judge,
-               std::set<SlotId>& to_read)
+Duration status_interval(const PanelConfig& panel) {
+  return std::min(panel.poll, timing::longest_status_interval);
+}
+
+Poller::Poller(const Context& context, const Slots& slots, const Memory& memory)
     : context_(context),
+      slots_(slots),
       memory_(memory),
-      painter_(painter),
-      judge_(judge),
-      to_read_(to_read),
-      polled_(polled_ranges(memory.slots(), context.protocol)),
-      next_audit_(context.now() + longest_audit_step) {}
+      polled_(polled_ranges(slots.all(), context.protocol)),
+      next_read_back_(context.now() + timing::longest_read_back_step) {}
 
 TimePoint Poller::ready_at(Lane lane) const {
-  if (lane == Lane::audit) return next_audit_;
+  if (lane == Lane::read_back) return next_read_back_;
   if (context_.traits().broadcast) return never;
-  if (lane == Lane::urgent) return to_read_.empty() ? never : TimePoint{};
+  if (lane == Lane::urgent) return urgent_.empty() ? never : TimePoint{};
   if (lane != Lane::polls) return never;
   if (stage_ == Stage::idle) return next_round_;
   return queries_.empty() ? never : TimePoint{};
 }
 
 std::optional<Query> Poller::take(Lane lane) {
+  assert(lane != Lane::read_back);
   if (ready_at(lane) > context_.now()) return std::nullopt;
   if (lane == Lane::urgent) return take_urgent();
-  if (lane == Lane::audit) return take_audit();
   if (stage_ == Stage::idle) start_round();
-  const auto query = queries_.front();
+  auto query = queries_.front();
   queries_.pop_front();
+  query.round = round_;
   return query;
 }
 
-Query Poller::status_query() const {
-  return {{context_.traits().status_location, context_.traits().status_units}, Lane::polls, true};
-}
-
-std::optional<Query> Poller::take_urgent() {
-  auto next = to_read_.lower_bound(urgent_cursor_);
-  if (next == to_read_.end()) next = to_read_.begin();
-  const bool page = *next == memory_.page_slot();
-  Query query = page ? status_query() : Query{memory_.slot(*next).range()};
+Query Poller::take_urgent() {
+  auto next = urgent_.lower_bound(urgent_cursor_);
+  if (next == urgent_.end()) next = urgent_.begin();
+  const bool page = *next == slots_.page();
+  Query query = page ? status_query(context_.traits()) : Query{slots_[*next].range()};
   query.lane = Lane::urgent;
   do {
     urgent_cursor_ = *next + 1;
-    next = to_read_.erase(next);
-  } while (!page && next != to_read_.end() && *next != memory_.page_slot() &&
-           extend_read(query.range, memory_.slot(*next).range(), context_.protocol));
+    next = urgent_.erase(next);
+  } while (!page && next != urgent_.end() && *next != slots_.page() &&
+           extend_read(query.range, slots_[*next].range(), context_.protocol));
   return query;
+}
+
+void Poller::keep_only_buttons() {
+  std::erase_if(urgent_, [this](SlotId id) { return !slots_[id].is_button(); });
 }
 
 void Poller::start_round() {
@@ -78,88 +75,85 @@ void Poller::start_round() {
   if (now >= next_scan_) {
     next_scan_ = next_beat(now, context_.config().poll);
     const bool retry = now >= next_retry_;
-    if (retry) next_retry_ = now + mute_input_interval;
+    if (retry) next_retry_ = now + timing::unanswered_input_interval;
     for (const auto& range : polled_) {
-      // An address that is never answered would cost a timeout in every round.
-      const bool mute = memory_[memory_.first_from(range.location)].strikes > Memory::strike_limit;
-      if (retry || !mute) queries_.push_back({.range = range, .round = round_});
+      if (retry || !memory_[slots_.first_from(range.location)].is_given_up()) queries_.push_back({range});
     }
   }
   next_round_ = std::min(next_round_, next_scan_);
-  queries_.push_back(status_query());
-  queries_.back().round = round_;
+  queries_.push_back(status_query(context_.traits()));
 }
 
-bool Poller::finished(const Query& query, bool answered) {
-  if (query.round != round_ || stage_ == Stage::idle) return false;
-  if (!answered && stage_ == Stage::hearing) all_heard_ = false;
-  if (!queries_.empty()) return false;
-  if (stage_ == Stage::scan) {
-    stage_ = Stage::idle;
-    if (!judge_.has_doubts() && context_.now() < next_hearing_) return false;
-    next_hearing_ = context_.now() + hearing_interval;
-    all_heard_ = true;
-    for (const auto id : judge_.hearing()) {
-      const auto range = memory_.slot(id).range();
-      const bool page = id == memory_.page_slot();
-      const bool may_join = !page && !queries_.empty() && !queries_.back().status;
-      if (may_join && extend_read(queries_.back().range, range, context_.protocol)) continue;
-      queries_.push_back(page ? status_query() : Query{range});
-      queries_.back().round = round_;
-    }
-    if (queries_.empty()) return true;
-    stage_ = Stage::hearing;
-    return false;
+Poller::Progress Poller::finished(const Query& query, bool answered, bool has_doubts) {
+  if (query.round != round_ || stage_ == Stage::idle) return Progress::none;
+  if (!answered && stage_ == Stage::check) all_answered_ = false;
+  if (!queries_.empty()) return Progress::none;
+  if (std::exchange(stage_, Stage::idle) == Stage::scan) {
+    return has_doubts || context_.now() >= next_check_ ? Progress::scanned : Progress::none;
   }
-  stage_ = Stage::idle;
-  if (!all_heard_) next_hearing_ = {};
-  return all_heard_;
+  if (!all_answered_) next_check_ = {};
+  return all_answered_ ? Progress::checked : Progress::none;
+}
+
+Poller::Progress Poller::begin_check(const std::vector<SlotId>& slots) {
+  assert(stage_ == Stage::idle && queries_.empty());
+  next_check_ = context_.now() + timing::witness_interval;
+  all_answered_ = true;
+  for (const auto id : slots) {
+    if (memory_[id].is_given_up()) continue;
+    const bool page = id == slots_.page();
+    const bool may_join = !page && !queries_.empty() && !queries_.back().status;
+    if (may_join && extend_read(queries_.back().range, slots_[id].range(), context_.protocol)) continue;
+    queries_.push_back(page ? status_query(context_.traits()) : Query{slots_[id].range()});
+  }
+  if (queries_.empty()) return Progress::checked;
+  stage_ = Stage::check;
+  return Progress::none;
 }
 
 void Poller::restart(TimePoint start) {
   queries_.clear();
   stage_ = Stage::idle;
   next_round_ = start;
-  next_scan_ = next_hearing_ = {};
+  next_scan_ = next_check_ = {};
 }
 
-bool Poller::audit_reads(SlotId id) const {
-  const auto& slot = memory_.slot(id);
-  return (slot.role == Slot::Role::output || slot.role == Slot::Role::marker) && slot.is_readable() &&
-         memory_[id].held && (memory_[id].strikes < Memory::strike_limit || !memory_[id].last_kept.empty()) &&
-         !painter_.is_waiting(id) && !context_.traits().broadcast;
+bool Poller::can_read_back(SlotId id) const {
+  const auto& state = memory_[id];
+  return slots_[id].is_ours_alone() && slots_[id].is_readable() && state.held &&
+         (!state.is_unreliable() || !state.last_kept.empty()) && !context_.traits().broadcast;
 }
 
-void Poller::audit_rewrite(SlotId id) {
-  if (memory_.slot(id).role != Slot::Role::output || !memory_[id].held) return;
-  const auto period = painter_.is_bulky(id) ? bulk_audit_period : audit_period;
-  if (painter_.written_at(id) + period <= context_.now()) painter_.rewrite(id);
+bool Poller::is_due_for_rewrite(SlotId id, const Painter& painter) const {
+  const auto period = painter.is_bulky(id) ? timing::bulk_rewrite_period : timing::read_back_period;
+  return slots_[id].role == Slot::Role::output && memory_[id].held &&
+         painter.written_at(id) + period <= context_.now();
 }
 
-std::optional<Query> Poller::take_audit() {
-  const auto total = static_cast<SlotId>(memory_.slots().size());
+Poller::ReadBack Poller::take_read_back(const Painter& painter) {
+  const auto total = slots_.size();
   // Rewrites are spread over the period, in at most a hundred steps.
   const SlotId stride = total / 100 + 1;
-  std::optional<Query> query;
+  ReadBack step;
   SlotId visited = 0;
-  if (audit_cursor_ >= total) audit_cursor_ = 0;
-  for (; audit_cursor_ < total; ++audit_cursor_, ++visited) {
-    const auto range = memory_.slot(audit_cursor_).range();
-    if (query) {
-      if (!audit_reads(audit_cursor_) || !extend_read(query->range, range, context_.protocol)) break;
-    } else if (audit_reads(audit_cursor_)) {
-      query = Query{range, Lane::audit};
-    } else if (visited >= stride && painter_.waiting() > 0) {
+  if (read_back_cursor_ >= total) read_back_cursor_ = 0;
+  for (auto& id = read_back_cursor_; id < total; ++id, ++visited) {
+    const bool readable = can_read_back(id) && !painter.is_waiting(id);
+    if (step.query) {
+      if (!readable || !extend_read(step.query->range, slots_[id].range(), context_.protocol)) break;
+    } else if (readable) {
+      step.query = Query{slots_[id].range(), Lane::read_back};
+    } else if (visited >= stride && (painter.waiting() > 0 || !step.rewrites.empty())) {
       break;
-    } else {
-      audit_rewrite(audit_cursor_);
+    } else if (is_due_for_rewrite(id, painter)) {
+      step.rewrites.push_back(id);
     }
   }
-  const auto step = std::min(longest_audit_step, audit_period * visited / total);
+  const auto pause = std::min(timing::longest_read_back_step, timing::read_back_period * visited / total);
   const auto beat = status_interval(context_.config());
-  next_audit_ = context_.now() + step;
-  if (step > beat) next_audit_ = next_beat(next_audit_ - beat, beat);
-  return query;
+  next_read_back_ = context_.now() + pause;
+  if (pause > beat) next_read_back_ = next_beat(next_read_back_ - beat, beat);
+  return step;
 }
 
 }  // namespace panelgate::sync

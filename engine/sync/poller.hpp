@@ -4,64 +4,76 @@
 #include <deque>
 #include <set>
 
-#include "engine/sync/judge.hpp"
+#include "engine/sync/exchange.hpp"
+#include "engine/sync/painter.hpp"
 
 namespace panelgate::sync {
 
-struct Query {
-  Range range;
-  Lane lane = Lane::polls;
-  bool status = false;
-  std::uint64_t round = 0;  ///< 0 outside a round.
-};
-
-/// Reads go in rounds: the inputs and buttons, the status, then a hearing of the witnesses, so that whatever
-/// the first part found is checked for a reboot afterwards. Beside them, an audit walks over every output.
+/// Reads go in rounds. A scan of the inputs, the buttons and the status comes first, and a check of the
+/// witnesses after it, so that a reboot behind anything that the scan found is seen. Beside the rounds there
+/// are reads that cannot wait, and a slow read-back of every output.
 class Poller {
  public:
-  Poller(Context& context, const Memory& memory, Painter& painter, Judge& judge, std::set<SlotId>& to_read);
+  enum class Progress : std::uint8_t {
+    none,
+    scanned,  ///< A check is due: call begin_check().
+    checked,  ///< Every read of the check was answered.
+  };
+  /// One step of the read-back. What cannot be read is rewritten.
+  struct ReadBack {
+    std::optional<Query> query;
+    std::vector<SlotId> rewrites;
+  };
+
+  Poller(const Context& context, const Slots& slots, const Memory& memory);
 
   TimePoint ready_at(Lane lane) const;
+  /// For the urgent lane and the polls.
   std::optional<Query> take(Lane lane);
-  /// True if that completed a round, which the judge can now rule on.
-  bool finished(const Query& query, bool answered);
+  ReadBack take_read_back(const Painter& painter);
+  /// With `has_doubts`, a check follows the scan however recent the last one was.
+  Progress finished(const Query& query, bool answered, bool has_doubts);
+  /// Where there is nothing to read, the check is complete at once.
+  Progress begin_check(const std::vector<SlotId>& slots);
 
-  Query status_query() const;
+  /// Reads it in the urgent lane.
+  void read_soon(SlotId id) { urgent_.insert(id); }
+  /// After a reboot, only the buttons among those are still worth reading.
+  void keep_only_buttons();
   /// Starts the next round as soon as this one is over.
   void hurry() { next_round_ = next_scan_ = {}; }
   /// Drops this round. The next one, at `start`, is a full one.
   void restart(TimePoint start);
 
  private:
-  std::optional<Query> take_urgent();
-  std::optional<Query> take_audit();
+  Query take_urgent();
   void start_round();
-  bool audit_reads(SlotId id) const;
-  void audit_rewrite(SlotId id);
+  bool can_read_back(SlotId id) const;
+  bool is_due_for_rewrite(SlotId id, const Painter& painter) const;
 
-  Context& context_;
+  const Context& context_;
+  const Slots& slots_;
   const Memory& memory_;
-  Painter& painter_;
-  Judge& judge_;
-  std::set<SlotId>& to_read_;
   std::vector<Range> polled_;
 
-  std::deque<Query> queries_;
-  enum class Stage : std::uint8_t { idle, scan, hearing } stage_ = Stage::idle;
+  std::set<SlotId> urgent_;
+  SlotId urgent_cursor_ = 0;
+
+  std::deque<Query> queries_;  ///< The rest of this stage.
+  enum class Stage : std::uint8_t { idle, scan, check } stage_ = Stage::idle;
   std::uint64_t round_ = 0;
-  bool all_heard_ = true;
+  bool all_answered_ = true;
   TimePoint next_round_{};
   TimePoint next_scan_{};
-  TimePoint next_hearing_{};
+  TimePoint next_check_{};
   TimePoint next_retry_{};
-  TimePoint next_audit_{};
-  SlotId audit_cursor_ = 0;
-  SlotId urgent_cursor_ = 0;
+
+  TimePoint next_read_back_{};
+  SlotId read_back_cursor_ = 0;
 };
 
-/// How often the status is read, whatever `poll` says: reboots must be noticed soon.
+/// The read that shows a panel alive, and its page.
+Query status_query(const Traits& traits);
 Duration status_interval(const PanelConfig& panel);
-/// The least time between two hearings when nothing has changed.
-inline constexpr auto hearing_interval = std::chrono::milliseconds(350);
 
 }  // namespace panelgate::sync

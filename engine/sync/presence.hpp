@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "mapping/time.hpp"
+#include "engine/sync/timing.hpp"
 
 namespace panelgate::sync {
 
@@ -27,8 +27,8 @@ class Presence {
   void miss(TimePoint now, Duration least_rest) {
     misses_ = std::min(misses_ + 1, misses_until_absent + 3);
     if (misses_ >= misses_until_absent) state_ = State::absent;
-    // 20 ms after the first miss, doubling up to 640 ms.
-    const Duration backoff = std::chrono::milliseconds(10 << misses_);
+    // Six misses are counted, so this doubles up to 640 ms.
+    const Duration backoff = timing::first_retry * (1 << (misses_ - 1));
     next_probe_ = now + (state_ == State::absent ? std::max(backoff, least_rest) : backoff);
   }
   void answer() {

@@ -2,26 +2,17 @@
 // messages.
 #pragma once
 
-#include <deque>
 #include <memory>
 #include <optional>
 
-#include "engine/sync/acknowledgements.hpp"
 #include "engine/sync/command_router.hpp"
 #include "engine/sync/mirror.hpp"
 #include "engine/sync/presence.hpp"
 
 namespace panelgate::sync {
 
-struct Transmission {
-  Bytes frame;
-  /// Present where the panel will answer: how long it may take, beyond the wire time of `reply_size`.
-  std::optional<Duration> patience;
-  std::size_t reply_size = 0;
-  /// Urgent, but a new value has caused it, so its time comes out of the values' share.
-  bool is_for_values = false;
-};
-
+/// It chooses what each lane sends next, and passes the exchange's outcomes on to the mirror and the
+/// commands.
 class Session {
  public:
   /// `points` are those with a widget or a button on the panel. Nothing is reported before start().
@@ -52,84 +43,49 @@ class Session {
 
   TimePoint ready_at(Lane lane) const;
   /// May come back empty though the lane was ready, but is then no longer ready for the same reason.
-  /// Acknowledgements are waited for only on a half-duplex bus.
   std::optional<Transmission> take(Lane lane, bool half_duplex);
-  /// True if that was the answer to the last transmission with a `patience`.
+  /// True if that was the answer to the last transmission with a `timeout`.
   bool receive(const Message& message);
+  /// `least_probe_rest` is how long to leave the wire to the neighbours if the panel turns out to be absent.
   void time_out(Duration least_probe_rest);
   /// The last frame was destroyed on the wire.
   void last_frame_lost();
 
  private:
-  /// A read, which takes several exchanges where one frame cannot hold it.
-  struct Reading {
-    Query query;
-    Stamp stamp = 0;
-    Bytes bytes;
-    Range part;
-  };
-  struct Overdue {
-    std::function<bool(const Message&)> is_answer;
-    TimePoint until;
-  };
-  enum class Awaiting : std::uint8_t { nothing, reading, answer, command_acknowledgement, acknowledgement };
-
+  bool is_settled() const { return presence_.state() == Presence::State::present; }
   std::optional<Transmission> choose(Lane lane, bool half_duplex);
   std::optional<Transmission> choose_urgent(bool half_duplex);
-  std::optional<Transmission> send_paint(Lane lane, bool half_duplex);
+  std::optional<Transmission> send_write(Lane lane, bool half_duplex);
   std::optional<Transmission> send_step(bool half_duplex);
-  std::optional<Transmission> send_query(std::optional<Query> query);
-  Transmission send_write(Bytes frame, bool half_duplex);
-  Transmission send_next_part();
+  std::optional<Transmission> send_read(Lane lane);
 
-  bool take_as_answer(const Message& message);
-  bool is_reply_to(Range range, const Contents& contents) const;
-  void finish_reading(bool answered);
-  void apply_status(const Status& status, Stamp stamp);
-  void take_unasked(const Message& message);
-  void expect_late(std::function<bool(const Message&)> is_answer);
-  /// The reply may still come, even through a link that has closed meanwhile. Returns what was awaited.
-  Awaiting stop_waiting();
-  void answered();
+  void note_answer();
+  void take_unasked(const Message& message, bool is_late_reply);
+  void finish_reading(const Reading& reading, bool answered);
+  void take_status(const Status& status, Stamp stamp);
+  void handle_reboot();
   void come_online();
   void go_offline(std::string_view why);
-  void rebooted(std::string_view evidence);
-  void act_on_verdict();
   void publish_gauges();
 
   std::unique_ptr<Protocol> protocol_;
   Context context_;
-  std::unique_ptr<Mirror> mirror_;
-  CommandQueue commands_;
+  Exchange exchange_{context_};
+  std::unique_ptr<Mirror> mirror_;  ///< A reload replaces it; all else here outlives one.
+  CommandQueue commands_{context_};
   ScreenSaver saver_;
   CommandRouter router_;
   Presence presence_;
-  Acknowledgements acknowledgements_;
 
-  Awaiting awaiting_ = Awaiting::nothing;
-  std::optional<Reading> reading_;
-  /// The background read-back rests between the parts of a long read, and polls must go on meanwhile.
-  std::optional<Reading> resting_audit_;
-  const Step* step_ = nullptr;
-  std::optional<Range> last_write_;
-  std::optional<Range> unanswered_;  ///< Held against its slots if the panel then proves to be alive.
-  /// Replies that may still come. They look like uploads, but a reboot can be behind them.
-  std::deque<Overdue> overdue_;
+  std::optional<Range> last_write_;  ///< What the last frame carried, to be sent again if that is lost.
+  std::optional<Range> unanswered_;  ///< Counted against its slots if the panel then proves to be alive.
   Bytes follow_up_;
   bool command_had_last_turn_ = false;
   bool painting_a_command_ = false;  ///< Later commands wait for a commanded page or backlight.
-  bool curve_had_last_turn_ = false;
   TimePoint last_heard_{};
   std::uint64_t touches_seen_ = 0;
   bool ever_online_ = false;
-  log::Throttle reboot_log_{std::chrono::seconds(1)};
-
-  struct Uptime {
-    std::chrono::seconds reading;
-    TimePoint at;
-    Stamp stamp;
-  };
-  std::optional<Uptime> uptime_;
+  log::Throttle reboot_log_{timing::between_reboot_notices};
 };
 
 }  // namespace panelgate::sync

@@ -1,15 +1,9 @@
 #include "engine/sync/transfers.hpp"
 
-#include <algorithm>
-
 namespace panelgate::sync {
 
 void Transfers::add(SlotId slot, std::vector<Bytes> frames, Bytes content) {
   if (!frames.empty()) transfers_.push_back({slot, std::move(frames), std::move(content)});
-}
-
-bool Transfers::has(SlotId slot) const {
-  return std::ranges::find(transfers_, slot, &Transfer::slot) != transfers_.end();
 }
 
 Transfers::Frame Transfers::take() {

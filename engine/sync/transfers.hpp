@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/sync/continuity.hpp"
+#include "engine/sync/slots.hpp"
 
 namespace panelgate::sync {
 
@@ -21,7 +21,6 @@ class Transfers {
   void add(SlotId slot, std::vector<Bytes> frames, Bytes content);
   bool empty() const { return transfers_.empty(); }
   std::size_t size() const { return transfers_.size(); }
-  bool has(SlotId slot) const;
   Frame take();
   void clear() { transfers_.clear(); }
 

@@ -314,6 +314,46 @@ TEST(LateAnswer, ToACommandThatTimedOutIsNoTouch) {
   }
 }
 
+TEST(XfdBootFrames, AnEntryBetweenTwoOfThemIsRepaintedWithTheRest) {
+  const auto& kind = panel_kind("xfd");
+  Rig rig(kind.map(kind.usual_points(), "", "duplex: full"));
+  fill_usual_points(rig);
+  rig.wire().power_cycle(0, rig.now(), silent_boot);
+  rig.hear(hex("EE 04 01 FF FC FF FF  EE 82 09 00 05 00 2D FF FC FF FF  EE 04 01 FF FC FF FF"));
+  EXPECT_LT(rig.time_until_true(5s), 200ms) << rig.untruth();
+  EXPECT_EQ(rig.shown("setpoint"), "45");
+  EXPECT_EQ(rig.counters().reboots, 2U);
+  EXPECT_EQ(rig.counters().repairs, 0U);
+}
+
+/// The worked example of docs/architecture.md.
+TEST(WorkedExample, AZeroIsAnEntryWhileTheWitnessIsIntactAndARebootOnceItIsNot) {
+  Rig rig(panel_kind("dgus2_crc")
+              .map("    level: {initial: 7, widget: {vp: 0x5000}},\n"
+                   "    setpoint: {initial: 60, widget: {vp: 0x5004, input: true}}\n"));
+  const auto reads_until = [&](const std::function<bool()>& condition) {
+    rig.sent.clear();
+    EXPECT_LT(rig.wait_until(condition, 1s), 1s);
+    std::string frames;
+    for (const auto& frame : rig.sent) {
+      if (frame.bytes[3] == 0x83) frames += to_hex(ByteView(frame.bytes).subspan(4, 2)) + ", ";
+    }
+    return frames;
+  };
+  const std::string round = "50 04, 00 14, 50 00, ";
+  rig.wait(3100ms);
+  rig.enter("setpoint", Number(0), sim::Upload::silent);
+  EXPECT_EQ(reads_until([&] { return rig.value("setpoint") == "0"; }), round);
+
+  rig.write("setpoint", Number(60));
+  rig.wait(1100ms);
+  rig.wire().power_cycle(0, rig.now(), silent_boot);
+  EXPECT_EQ(reads_until([&] { return rig.counters().reboots == 1; }).substr(0, round.size()), round);
+  EXPECT_LT(rig.time_until_true(1s), 1s);
+  EXPECT_EQ(rig.shown("setpoint"), "60");
+  EXPECT_EQ(rig.entries.size(), 1U);
+}
+
 TEST(XfdCollision, IsRareAndCounted) {
   const auto& kind = panel_kind("xfd_crc");
   Rig rig(kind.map(kind.usual_points()));

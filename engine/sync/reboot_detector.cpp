@@ -1,0 +1,145 @@
+#include "engine/sync/reboot_detector.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+namespace panelgate::sync {
+namespace {
+
+/// One witness could happen to hold its project's power-on value.
+constexpr std::size_t witnesses_for_an_entry = 2;
+constexpr std::uint32_t most_stand_in_reads = 3;
+
+}  // namespace
+
+RebootDetector::RebootDetector(const Context& context, const Slots& slots, const Memory& memory)
+    : context_(context),
+      slots_(slots),
+      memory_(memory),
+      has_inputs_(std::ranges::count(slots.all(), Slot::Role::input, &Slot::role) > 0) {}
+
+void RebootDetector::inherit(const RebootDetector& before) {
+  span_ = before.span_;
+  run_time_ = before.run_time_;
+  run_time_proves_ = before.run_time_proves_;
+}
+
+void RebootDetector::on_run_time(std::optional<std::chrono::seconds> run_time, Stamp stamp) {
+  const auto now = context_.now();
+  const auto before = std::exchange(run_time_, std::nullopt);
+  if (run_time) run_time_ = RunTime{*run_time, now, stamp};
+  run_time_proves_ = false;
+  if (!before || !run_time) return;
+  const auto elapsed = now - before->at;
+  // The panel's clock may be a tenth slower than ours.
+  if (*run_time < before->reading || *run_time + timing::run_time_rounding < elapsed * 9 / 10) {
+    evidence_ = "its run-time counter has started again";
+  } else if (*run_time > elapsed + context_.timeout()) {
+    run_time_proves_ = true;
+    prove(before->stamp, stamp, false);
+  }
+}
+
+void RebootDetector::on_read(SlotId id, ByteView bytes, Stamp stamp) {
+  if (const auto* kept = memory_.surviving_content(id, bytes, stamp))
+    prove(kept->since, stamp, kept->after_gap);
+}
+
+void RebootDetector::on_wiped(SlotId id) {
+  const auto what =
+      slots_[id].is_operators()
+          ? "has changed and nothing else on the panel tells whether an operator did it; a `marker` would"
+          : "has lost its value";
+  evidence_ = fmt::format("{} {}", context_.describe(slots_[id]), what);
+}
+
+std::string RebootDetector::take_reboot() {
+  if (!evidence_.empty()) span_ = {};
+  return std::exchange(evidence_, {});
+}
+
+void RebootDetector::prove(Stamp from, Stamp through, bool after_gap) {
+  assert(from <= through);
+  if (!after_gap && through >= span_.last_gap) span_.last_gap = std::min(span_.last_gap, from);
+  const bool overlaps = from <= span_.through;
+  // A span that can still be extended is not given up for a later one: a reboot could hide between them.
+  if (through < span_.from || (!overlaps && can_extend())) return;
+  span_.from = overlaps ? std::min(span_.from, from) : from;
+  span_.through = std::max(span_.through, through);
+}
+
+bool RebootDetector::can_extend() const {
+  return !memory_.witnesses().empty() && memory_.witnesses().begin()->first <= span_.through;
+}
+
+bool RebootDetector::ran_throughout(Stamp from, Stamp through, bool without_gap) const {
+  return span_.from <= from && through <= span_.through && !(without_gap && span_.last_gap > from);
+}
+
+std::optional<SlotId> RebootDetector::oldest_witness() const {
+  if (memory_.witnesses().empty()) return std::nullopt;
+  return memory_.witnesses().begin()->second;
+}
+
+std::vector<SlotId> RebootDetector::slots_to_check(std::optional<Stamp> entry_after,
+                                                   const std::function<bool(SlotId)>& is_busy) {
+  std::vector<SlotId> reads;
+  for (const auto& [since, id] : memory_.witnesses()) {
+    if (reads.size() == (entry_after ? witnesses_for_an_entry : 1)) break;
+    reads.push_back(id);
+  }
+  if (const auto stand_in = reads.empty() ? next_stand_in(is_busy) : std::nullopt) reads.push_back(*stand_in);
+  if (can_extend() && !(entry_after && span_.last_gap > *entry_after)) return reads;
+
+  // The witnesses will not be enough. Next best are an input that has kept its value, and the backlight.
+  for (SlotId id = 0; entry_after && id < slots_.size(); ++id) {
+    if (slots_[id].role != Slot::Role::input || is_busy(id) || !memory_.holds_evidence(id)) continue;
+    reads.push_back(id);
+    break;
+  }
+  const auto backlight = slots_.backlight();
+  if (backlight && memory_[*backlight].held && slots_[*backlight].is_readable()) reads.push_back(*backlight);
+  return reads;
+}
+
+/// With no witness, outputs that a reboot might change take turns: a text of a few reads, a colour.
+std::optional<SlotId> RebootDetector::next_stand_in(const std::function<bool(SlotId)>& is_busy) {
+  const auto might_tell = [&](SlotId id) {
+    const auto& slot = slots_[id];
+    return id != slots_.backlight() && slot.is_readable() && !memory_[id].is_unreliable() &&
+           std::ranges::any_of(memory_[id].held->bytes, std::identity{}) && !is_busy(id) &&
+           context_.reads_for(slot) <= most_stand_in_reads &&
+           (!slot.placement.blank_at_boot || memory_.holds_evidence(id));
+  };
+  const auto& outputs = memory_.other_outputs();
+  auto found = std::find_if(outputs.lower_bound(stand_in_cursor_), outputs.end(), might_tell);
+  if (found == outputs.end()) found = std::ranges::find_if(outputs, might_tell);
+  if (found == outputs.end()) return std::nullopt;
+  // One that a reboot is sure to wipe is read every time.
+  stand_in_cursor_ = slots_[*found].placement.blank_at_boot ? *found : *found + 1;
+  return *found;
+}
+
+std::optional<SlotId> RebootDetector::last_witness_among(SlotId first, SlotId last) const {
+  std::optional<SlotId> found;
+  for (const auto& [since, id] : memory_.witnesses()) {
+    if (since > span_.through) break;
+    if (id < first || id > last) return std::nullopt;
+    found = std::max(found.value_or(id), id);
+  }
+  return found;
+}
+
+bool RebootDetector::missed_reboot_would_matter(bool has_settings) const {
+  if (run_time_proves_ || context_.traits().broadcast) return false;
+  const auto& page = context_.plant.point(context_.config().page_point()).raw;
+  return has_inputs_ || has_settings || (page && *page != Value(Number(0))) ||
+         !memory_.other_outputs().empty();
+}
+
+Stamp RebootDetector::note_gap() {
+  span_.last_gap = context_.stamp;
+  return span_.through;
+}
+
+}  // namespace panelgate::sync

@@ -1,0 +1,85 @@
+// Every time that the engine chooses for itself, with its reason. What depends on the kind of panel is in
+// its protocol's traits.
+#pragma once
+
+#include <chrono>
+
+#include "mapping/time.hpp"
+
+namespace panelgate::timing {
+
+using std::chrono::milliseconds;
+using std::chrono::seconds;
+
+// Noticing a reboot. These two, and a repaint, add up to less than the 1.5 s that docs/faults.md promises.
+
+/// The status is read at least this often, whatever `poll` says.
+inline constexpr Duration longest_status_interval = milliseconds(500);
+/// With nothing else to decide, a witness is read in every second round of the usual 200 ms.
+inline constexpr Duration witness_interval = milliseconds(350);
+/// A run-time counter is rounded down to whole seconds at both of the readings that are compared.
+inline constexpr Duration run_time_rounding = seconds(2);
+/// A panel that takes frames slowly gets this many of its frame intervals for a repaint before the next poll.
+inline constexpr int repaint_frames_before_poll = 5;
+
+// Replies and uploads.
+
+/// A busy panel holds an upload back. For this long it may belong to a touch that a poll has already found.
+inline constexpr Duration latest_upload = seconds(2);
+/// A serial server can hold a reply back. For this long it is recognised, and not taken for an upload.
+inline constexpr Duration latest_reply = seconds(5);
+/// A press that is found after a longer silence is too old to start a machine.
+inline constexpr Duration oldest_press = seconds(3);
+/// After a missed reply the panel is asked again this soon, then twice as late each time.
+inline constexpr Duration first_retry = milliseconds(20);
+/// An address that is never answered would otherwise cost a timeout in every round.
+inline constexpr Duration unanswered_input_interval = seconds(5);
+
+// Writing and reading back.
+
+/// Commands wait for a page or backlight ahead of them, so a long `refresh` does not apply to those two.
+inline constexpr Duration longest_page_refresh = milliseconds(50);
+/// Each output is read back, or else rewritten, this often. It bounds how long a lost write can go unseen.
+inline constexpr Duration read_back_period = seconds(10);
+/// Rewriting a curve or a bitmap is visible, and takes long.
+inline constexpr Duration bulk_rewrite_period = seconds(60);
+/// A small map is read back more often, as that costs next to nothing.
+inline constexpr Duration longest_read_back_step = seconds(1);
+
+// The wire.
+
+/// The kernel gets the next frame this much before the last has left: the wire stays busy, and no old value
+/// waits in a buffer.
+inline constexpr Duration send_ahead = milliseconds(2);
+/// A pause inside a frame that is longer than this ends it. USB adapters deliver bytes up to 16 ms late, and
+/// a busy machine adds to that.
+inline constexpr Duration longest_pause_in_frame = milliseconds(60);
+/// What a serial server and its network may add to any wait.
+inline constexpr Duration serial_server_latency = milliseconds(150);
+/// Reports come in bursts, as from a slider, and nothing repeats one that we talk over.
+inline constexpr Duration pause_after_report = milliseconds(3);
+/// Garbage may be the start of more, and its sender must get off the line.
+inline constexpr Duration pause_after_garbage = milliseconds(2);
+/// A timer that is later than this shows that the gateway itself was held up.
+inline constexpr Duration noticeable_stall = milliseconds(3);
+/// What a quick panel and a well-set adapter add to each exchange, for the estimates of `check`.
+inline constexpr Duration usual_turnaround = milliseconds(2);
+/// After a pause, urgent frames may have the wire to themselves for this long: enough for a burst of
+/// commands.
+inline constexpr Duration urgent_head_start = milliseconds(400);
+
+// After using the wire, these leave it alone for so many times as long.
+
+/// The read-back gets at most a twentieth of the wire.
+inline constexpr int rest_after_read_back = 19;
+/// One offline panel gets just under a tenth, so that even a DGUS I is found again within 3 s.
+inline constexpr double rest_after_own_probe = 9.5;
+/// All offline panels together get at most a quarter.
+inline constexpr int rest_after_any_probe = 3;
+
+// The log.
+
+inline constexpr Duration between_warnings = seconds(5);
+inline constexpr Duration between_reboot_notices = seconds(1);
+
+}  // namespace panelgate::timing
