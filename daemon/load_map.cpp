@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <exception>
 #include <set>
+#include <utility>
 
 #include "adapters/panels/protocols.hpp"
 #include "mapping/loader/limits.hpp"
@@ -54,6 +56,32 @@ std::optional<Map> load_map(const std::string& path, loader::Secrets secrets) {
     checked.map ? log::warning("{}", checked.report) : log::error("{}", checked.report);
   }
   return std::move(checked.map);
+}
+
+MapReader::MapReader(io::EventLoop& loop, std::string file, Handlers handlers)
+    : file_(std::move(file)), handlers_(std::move(handlers)), results_(loop, 1) {}
+
+void MapReader::request() {
+  if (std::exchange(reading_, true)) {
+    requested_again_ = true;
+    return;
+  }
+  handlers_.on_started();
+  worker_.run([this, file = file_, sender = results_.sender()] {
+    CheckedMap checked;
+    try {
+      checked = check_map_file(file);
+    } catch (const std::exception& error) {
+      checked.report = fmt::format("{}: {}", file, error.what());
+    }
+    sender.try_send([this, checked = std::move(checked)]() mutable { finish(std::move(checked)); });
+  });
+}
+
+void MapReader::finish(CheckedMap checked) {
+  reading_ = false;
+  handlers_.on_read(std::move(checked));
+  if (std::exchange(requested_again_, false)) request();
 }
 
 }  // namespace panelgate::daemon

@@ -6,7 +6,6 @@
 
 #include "daemon/gateway.hpp"
 #include "daemon/load_map.hpp"
-#include "daemon/map_reader.hpp"
 #include "daemon/service_notifier.hpp"
 #include "support/io/log.hpp"
 

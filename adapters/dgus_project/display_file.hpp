@@ -1,4 +1,4 @@
-// Finding the records and their pages in a display file, 14*.bin, in each of its three layouts.
+// Reading the controls in a display file, 14*.bin, in each of its three layouts.
 #pragma once
 
 #include <vector>

@@ -3,12 +3,155 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
-
-#include "adapters/dgus_project/touch_records.hpp"
 
 namespace panelgate::dgus_project {
 namespace {
+
+constexpr std::size_t touch_type_at = 0x0F;
+constexpr std::size_t touch_vp_at = 0x11;
+constexpr std::size_t touch_format_at = 0x13;
+
+void set_bit(Control& control, unsigned bit) {
+  control.part = Part::bits;
+  control.bits = static_cast<std::uint16_t>(1U << (bit & 0x0F));
+}
+
+/// Keys, menus and step buttons can also work on one bit, as 0x10 to 0x1F.
+void set_part_or_bit(Control& control, unsigned code) {
+  if ((code & 0xF0) == 0x10) return set_bit(control, code);
+  set_part(control, code);
+}
+
+void read_keypad(const Record& record, Control& control) {
+  constexpr std::array types{Type::i16, Type::i32, Type::u16, Type::u16, Type::i64, Type::f32};
+  const unsigned code = record.byte(touch_format_at);
+  if (code >= types.size()) return control.rule_out(fmt::format("its number type 0x{:02X} is unknown", code));
+  control.type = types[code];
+  if (code == 2 || code == 3) set_part(control, code - 1);
+  control.decimals = record.byte(0x15);
+  const auto low = static_cast<std::int32_t>(record.long_word(0x32));
+  const auto high = static_cast<std::int32_t>(record.long_word(0x36));
+  if (record.byte(0x31) == 0xFF && low <= high && !is_float(control.type)) control.limits = {low, high};
+}
+
+void read_menu(const Record& record, Control& control) {
+  control.kind = Control::Kind::key;
+  set_part_or_bit(control, record.byte(touch_format_at));
+}
+
+void read_step_button(const Record& record, Control& control) {
+  set_part_or_bit(control, record.byte(touch_format_at));
+  if (control.part == Part::whole) {
+    control.limits = record.limits(0x18, 0x1A);
+  } else if (control.part != Part::bits) {
+    control.limits = {std::min(record.byte(0x19), record.byte(0x1B)),
+                      std::max(record.byte(0x19), record.byte(0x1B))};
+  }
+}
+
+void read_slider(const Record& record, Control& control) {
+  set_part(control, record.byte(touch_format_at) >> 4U);
+  control.limits = record.limits(0x1C, 0x1E);
+}
+
+void read_key(const Record& record, Control& control) {
+  control.kind = Control::Kind::key;
+  control.codes = {record.word(0x14)};
+  set_part_or_bit(control, record.byte(touch_format_at));
+}
+
+void read_keyboard(const Record& record, Control& control) {
+  control.kind = Control::Kind::text;
+  control.length = static_cast<std::uint16_t>(2 * record.byte(touch_format_at));
+  if (record.byte(0x3F) != 0) control.encoding = "gbk";
+  if (control.length == 0) control.rule_out("its length is 0");
+}
+
+void read_key_state(const Record& record, Control& control) {
+  // Of its three copies (on press, while held, on release), the first in use names the VP.
+  constexpr std::array<std::size_t, 3> copies{0x11, 0x19, 0x21};
+  const auto* used = std::ranges::find_if(copies, [&](std::size_t at) { return record.byte(at) != 0; });
+  control.vp = used == copies.end() ? std::nullopt : std::optional(record.word(*used + 3));
+  control.rule_out("it copies or sends a block of memory, which the project's files do not describe");
+}
+
+void read_dial(const Record& record, Control& control) {
+  set_part(control, record.byte(touch_format_at));
+  control.limits = record.limits(0x1E, 0x23);
+}
+
+void read_swipe(const Record& /*record*/, Control& control) {
+  // It reports the gesture at its VP, and adjusts the word after it.
+  control.vp = static_cast<std::uint16_t>(*control.vp + 1);
+}
+
+void read_bit_button(const Record& record, Control& control) {
+  set_bit(control, record.byte(touch_format_at));
+}
+
+struct TouchType {
+  std::uint8_t code;
+  std::string_view name;
+  std::size_t size;  ///< At least.
+  void (*read)(const Record&, Control&);
+  std::string_view unusable = {};  ///< The reason, where there is no `read`.
+  bool has_vp = true;
+};
+
+constexpr std::array<TouchType, 14> touch_types{{
+    {0x00, "keypad", 48, read_keypad},
+    {0x01, "pop-up menu", 32, read_menu},
+    {0x02, "step button", 32, read_step_button},
+    {0x03, "slider", 32, read_slider},
+    {0x04, "clock setting", 32, nullptr, "it sets the panel's own clock", false},
+    {0x05, "key", 32, read_key},
+    {0x06, "keyboard", 32, read_keyboard},
+    {0x07, "hardware setting", 32, nullptr, "it works on the panel's own settings", false},
+    {0x08, "key state", 32, read_key_state},
+    {0x09, "dial", 48, read_dial},
+    {0x0A, "swipe adjustment", 32, read_swipe},
+    {0x0B, "page swipe", 32, nullptr, "it only changes the page", false},
+    {0x0C, "icon swipe", 32, nullptr, "the panel keeps a panning icon's position there"},
+    {0x0D, "bit button", 32, read_bit_button},
+}};
+
+/// One that only changes the page, or is a key of a keypad or menu.
+bool is_plain_area(const Record& record) {
+  return record.byte(0x0E) != 0xFE && record.byte(0x0E) != 0xFD;
+}
+
+bool is_menu(const Record& record) {
+  return !is_plain_area(record) && record.byte(touch_type_at) == 0x01;
+}
+
+/// Never fails: a type that no point can follow gives an unusable control, with the reason.
+Control read_touch_record(const Record& record, Generation generation) {
+  Control control{.name = "touch area", .touch = true};
+  if (is_plain_area(record)) {
+    control.rule_out("it only changes the page, or is a key of a keypad or menu");
+    return control;
+  }
+  const std::uint8_t code = record.byte(touch_type_at);
+  const auto* type = std::ranges::find(touch_types, code, &TouchType::code);
+  const bool known = type != touch_types.end();
+  control.name = known ? std::string(type->name) : fmt::format("touch type 0x{:02X}", code);
+  if (record.size() > touch_vp_at && (!known || type->has_vp)) control.vp = record.word(touch_vp_at);
+
+  if (!known) {
+    control.rule_out("this type of control is unknown");
+  } else if (record.size() < type->size) {
+    control.rule_out(fmt::format("its record has only {} bytes", record.size()));
+  } else if (type->read == nullptr) {
+    control.rule_out(std::string(type->unusable));
+  } else {
+    type->read(record, control);
+  }
+  if (generation == Generation::dgus && is_float(control.type))
+    control.rule_out("only DGUS II takes floating-point numbers");
+  return control;
+}
 
 constexpr std::size_t block_size = 16;
 constexpr std::uint8_t continuation = 0xFE;

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 #include "mapping/bytes.hpp"
+#include "mapping/link_config.hpp"
 #include "mapping/result.hpp"
 #include "mapping/time.hpp"
 
@@ -21,5 +23,8 @@ class Line {
   /// Returns as soon as any bytes have come, or with none at `deadline`.
   virtual Result<Bytes> receive(TimePoint deadline) = 0;
 };
+
+/// It blocks, as a probe has nothing else to do meanwhile.
+Result<std::unique_ptr<Line>> open_serial_line(const SerialConfig& config);
 
 }  // namespace panelgate::probe

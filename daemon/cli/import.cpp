@@ -5,7 +5,6 @@
 
 #include "adapters/dgus_project/folder.hpp"
 #include "commissioning/import/map_text.hpp"
-#include "daemon/cli/print_map.hpp"
 #include "daemon/cli/subcommands.hpp"
 
 namespace panelgate::daemon {

@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "commissioning/probe/line.hpp"
 #include "commissioning/probe/report.hpp"
-#include "commissioning/probe/serial_line.hpp"
-#include "daemon/cli/print_map.hpp"
 #include "daemon/cli/subcommands.hpp"
 
 namespace panelgate::daemon {

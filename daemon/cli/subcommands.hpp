@@ -75,4 +75,7 @@ struct ImportOptions {
 
 int import_command(const ImportOptions& options);
 
+/// Prints the map that `probe` or `import` has written, unless it fails `check`. Returns the exit status.
+int print_map(const std::string& yaml);
+
 }  // namespace panelgate::daemon

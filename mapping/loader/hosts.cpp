@@ -1,8 +1,8 @@
-#include "mapping/loader/hosts.hpp"
-
+// Reads what lies around the panels: listeners, the broker, the web page, polled devices and buses.
 #include <fmt/core.h>
 
 #include "mapping/loader/limits.hpp"
+#include "mapping/loader/sections.hpp"
 #include "mapping/text.hpp"
 
 namespace panelgate::loader {

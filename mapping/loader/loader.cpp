@@ -4,8 +4,7 @@
 #include <cstdlib>
 
 #include "mapping/loader/clashes.hpp"
-#include "mapping/loader/hosts.hpp"
-#include "mapping/loader/panels.hpp"
+#include "mapping/loader/sections.hpp"
 #include "mapping/loader/yaml.hpp"
 
 namespace panelgate::loader {

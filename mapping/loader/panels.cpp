@@ -1,14 +1,12 @@
-#include "mapping/loader/panels.hpp"
-
+// Reads the panels, and then their points.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 
-#include "mapping/loader/hosts.hpp"
 #include "mapping/loader/limits.hpp"
-#include "mapping/loader/points.hpp"
 #include "mapping/loader/scalars.hpp"
+#include "mapping/loader/sections.hpp"
 #include "mapping/text.hpp"
 
 namespace panelgate::loader {

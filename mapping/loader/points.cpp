@@ -1,5 +1,4 @@
-#include "mapping/loader/points.hpp"
-
+// Reads one point: what it holds, and where hosts find it.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,9 +6,8 @@
 #include <map>
 
 #include "mapping/conversion.hpp"
-#include "mapping/loader/point_links.hpp"
 #include "mapping/loader/scalars.hpp"
-#include "mapping/loader/widgets.hpp"
+#include "mapping/loader/sections.hpp"
 #include "mapping/text.hpp"
 
 namespace panelgate::loader {

@@ -1,11 +1,10 @@
-#include "mapping/loader/widgets.hpp"
-
+// Reads a point's widgets and buttons.
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "mapping/loader/points.hpp"
 #include "mapping/loader/scalars.hpp"
+#include "mapping/loader/sections.hpp"
 #include "mapping/text.hpp"
 #include "mapping/widget_value.hpp"
 

@@ -25,4 +25,7 @@ Fields clock_fields(const Fields& checked);
 /// The reverse.
 Reply clock_reply(const Fields& answered);
 
+/// Those that put a shape on a drawing control, which the manual calls basic graphics.
+void add_drawing_commands(CommandTable& table, Generation generation);
+
 }  // namespace panelgate::panels::dgus

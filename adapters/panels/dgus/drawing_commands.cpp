@@ -1,5 +1,4 @@
-#include "adapters/panels/dgus/drawing_commands.hpp"
-
+// The commands that put a shape on a drawing control.
 #include <fmt/core.h>
 
 #include <algorithm>

@@ -6,12 +6,80 @@
 #include <array>
 
 #include "adapters/panels/dgus/descriptions.hpp"
-#include "adapters/panels/dgus/graphics.hpp"
 #include "adapters/panels/dgus/variables.hpp"
+#include "adapters/panels/dgus/word_layouts.hpp"
 #include "adapters/panels/layouts.hpp"
+#include "adapters/panels/wire.hpp"
 
 namespace panelgate::panels::dgus {
 namespace {
+
+constexpr std::uint32_t dgus1_curve_words = 0x400;
+constexpr std::uint32_t dgus2_curve_words = 0x800;
+constexpr std::int64_t dgus2_curve_memory = 0x1000;
+constexpr std::int64_t mono_bitmap_code = 0x000E;
+constexpr std::int64_t bitmap_code = 0x000F;
+
+Result<Placement, Misplaced> place_curve(Generation generation, const PointConfig& point,
+                                         const WidgetConfig& widget) {
+  const auto channel = widget.options.integer("curve");
+  if (!channel) return Misplaced{"curve", "the widget needs `curve`, its channel from 0 to 7"};
+  const auto capacity = generation == Generation::dgus1 ? dgus1_curve_words : dgus2_curve_words;
+  if (point.count > capacity) {
+    return Misplaced{"curve",
+                     fmt::format("a curve holds {} samples, and the point has {}", capacity, point.count)};
+  }
+  const bool whole = point.count > 0;
+  if (whole && widget.every > Duration::zero()) {
+    return Misplaced{"every", "an array replaces the whole curve when it changes, so it takes no `every`"};
+  }
+  Placement placement{.kind = whole ? Placement::Kind::state : Placement::Kind::samples,
+                      .location = locate(whole ? Area::points : Area::samples, *channel),
+                      .layout = number_layout(Type::u16, std::endian::big, point.count),
+                      .readable = false};
+  if (whole) placement.reserved.push_back({locate(Area::samples, *channel)});
+  if (generation == Generation::dgus2) {
+    placement.reserved.push_back(
+        {locate(Area::variables, dgus2_curve_memory + *channel * capacity), capacity});
+  }
+  return placement;
+}
+
+/// For the properties bitmap and mono_bitmap.
+Result<Placement, Misplaced> place_bitmap(Generation generation, const PointConfig& point,
+                                          const WidgetConfig& widget) {
+  const auto& options = widget.options;
+  const auto vp = options.integer("vp");
+  const auto width = options.integer("width");
+  if (!vp) return Misplaced{"vp", "a bitmap needs the `vp` of a drawing control"};
+  if (!width) return Misplaced{"width", "a bitmap needs its `width`, in pixels"};
+  if (point.count == 0 || point.type != Type::u16) {
+    return Misplaced{"property", "a bitmap shows an array of u16; give the point that type and a `count`"};
+  }
+  const bool mono = widget.property == "mono_bitmap";
+  const auto row_words = mono ? (*width + 15) / 16 : *width;
+  if (point.count % row_words != 0) {
+    return Misplaced{"width", fmt::format("a row takes {} words, and the point's {} are not whole rows",
+                                          row_words, point.count)};
+  }
+  std::vector<std::int64_t> start{
+      mono ? mono_bitmap_code : bitmap_code, 1,      options.integer("x").value_or(0),
+      options.integer("y").value_or(0),      *width, point.count / row_words};
+  if (mono) {
+    start.push_back(rgb565_of(options.integer("color").value_or(0xFFFFFF)));
+    start.push_back(rgb565_of(options.integer("background").value_or(0)));
+  }
+  const auto words = static_cast<std::uint32_t>(start.size()) + point.count;
+  if (auto why = outside_variables(generation, *vp, words)) return Misplaced{"vp", std::move(*why)};
+  Bytes prefix;
+  for (const auto word : start) put_integer(prefix, static_cast<std::uint64_t>(word), 2);
+  // Reading it back would take as long as sending it again.
+  return Placement{
+      .location = locate(Area::variables, *vp),
+      .units = words,
+      .layout = prefixed_layout(std::move(prefix), number_layout(Type::u16, std::endian::big, point.count)),
+      .readable = false};
+}
 
 using Placed = Result<Placement, Misplaced>;
 
@@ -110,6 +178,66 @@ Result<ButtonPlacement, Misplaced> place_button(Generation generation, const But
     placement.code = Number(*code);
   }
   return placement;
+}
+
+Vocabulary shared_vocabulary(Generation generation) {
+  using Kind = ProtocolKey::Kind;
+  const ProtocolKey bit{.name = "bit", .help = "One bit of the variable; 0 is the lowest", .max = 15};
+  const ProtocolKey byte{
+      .name = "byte", .help = "One byte of the variable", .kind = Kind::word, .words = {"high", "low"}};
+  Vocabulary vocabulary{
+      .panel_keys = {{"crc", "Whether frames carry a CRC", Kind::flag}},
+      .widget_keys =
+          {{"vp", "The address of the control's variable"},
+           {"sp", "The address of the control's description"},
+           {.name = "control",
+            .help = "The kind of control, which says where its description keeps a property",
+            .kind = Kind::word,
+            .words = control_names(generation)},
+           {.name = "curve", .help = "The channel of a curve", .max = last_curve},
+           bit,
+           byte,
+           {.name = "other_byte", .help = "What to write beside a value that has half a word", .max = 0xFF},
+           {"bcd", "Decimal digits, two to a byte, as a HEX control shows them", Kind::flag},
+           {"scroll", "Scrolling text, which starts three words after its VP", Kind::flag},
+           {.name = "word", .help = "For `description`: which word, counted from the SP", .max = 12},
+           {"origin", "For `width` and `height`: the box's left or top edge"},
+           {.name = "x", .help = "A bitmap's left edge", .max = 0xFDFF},
+           {"y", "A bitmap's top edge"},
+           {.name = "width", .help = "A bitmap's width, in pixels", .min = 1},
+           {.name = "color",
+            .help = "0xRRGGBB of a mono bitmap's set bits, or of a typed cell",
+            .max = 0xFFFFFF},
+           {.name = "background", .help = "0xRRGGBB of a mono bitmap's clear bits", .max = 0xFFFFFF}},
+      .button_keys = {{"vp", "The variable in which a press leaves a code"},
+                      {.name = "code", .help = "That code; without it, any but 0", .min = 1},
+                      bit,
+                      byte,
+                      {"counter", "The control adds 1 to the variable at each press", Kind::flag}},
+      .properties = {{"value", "A number or an array at `vp`, for any control that shows one"},
+                     {"text", "Text at `vp`"},
+                     {"icon", "The one word that picks an icon or runs an animation"},
+                     {"image", "The same as icon"},
+                     {"needle", "The one word that turns a dial"},
+                     {"curve", "Channel `curve`: a number appends a sample, and an array replaces them all"},
+                     {"bitmap", "An array of RGB565 pixels, on the drawing control at `vp`"},
+                     {"mono_bitmap", "An array of words with 16 pixels each, likewise"},
+                     {"page", "The page on show; takes no address"},
+                     {"backlight", "The backlight, in per cent; takes no address"},
+                     {"beep", "Sounds the buzzer; takes no address"}}};
+  if (generation == Generation::dgus1) {
+    vocabulary.properties.push_back({"touch_enabled", "Whether the panel takes touches; takes no address"});
+    vocabulary.widget_keys.insert(
+        vocabulary.widget_keys.end(),
+        {{.name = "row", .help = "A cell's row in the table at `vp`, from 0", .max = 254},
+         {.name = "column", .help = "Its column, from 0", .max = 254},
+         {.name = "columns", .help = "How many columns the table has", .min = 1, .max = 255},
+         {.name = "cell_words", .help = "How many words each cell takes", .min = 1, .max = 0x7F},
+         {"typed", "Each cell of the table starts with its own format and colour", Kind::flag},
+         {.name = "decimals", .help = "Digits after the point in a typed cell", .max = 15}});
+  }
+  for (const auto& property : description_properties(generation)) vocabulary.properties.push_back(property);
+  return vocabulary;
 }
 
 }  // namespace panelgate::panels::dgus

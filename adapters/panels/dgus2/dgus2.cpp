@@ -2,7 +2,7 @@
 
 #include "adapters/panels/dgus/frames.hpp"
 #include "adapters/panels/dgus/shared_protocol.hpp"
-#include "adapters/panels/dgus/vocabulary.hpp"
+#include "adapters/panels/dgus/widgets.hpp"
 #include "adapters/panels/dgus2/system_commands.hpp"
 #include "adapters/panels/layouts.hpp"
 #include "adapters/panels/wire.hpp"

@@ -1,4 +1,4 @@
-#include "commissioning/probe/serial_line.hpp"
+#include "commissioning/probe/line.hpp"
 
 #include <fmt/core.h>
 #include <poll.h>
