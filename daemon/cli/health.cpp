@@ -1,7 +1,6 @@
 // `panelgate health`: whether the running gateway's event loop answers, for a container's health check.
 #include <fmt/core.h>
 #include <sys/socket.h>
-#include <sys/time.h>
 
 #include <array>
 #include <cerrno>
@@ -27,22 +26,16 @@ Endpoint reachable(Endpoint listen) {
 Result<std::string> ask_gateway(const Endpoint& endpoint, std::string_view question, unsigned seconds) {
   const auto addresses = io::parse_address(endpoint);
   if (!addresses) return addresses.error();
-  const auto& address = addresses->front();
   const auto fault = [seconds](int number) {
-    const bool timed_out = number == EAGAIN || number == EINPROGRESS;
+    const bool timed_out = number == EAGAIN || number == ETIMEDOUT;
     return Error{timed_out ? fmt::format("no answer in {} s", seconds)
                            : std::generic_category().message(number)};
   };
-  const io::Descriptor socket(::socket(address.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  const timeval limit{static_cast<time_t>(seconds), 0};
-  if (!socket || ::setsockopt(socket.get(), SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof limit) != 0 ||
-      ::setsockopt(socket.get(), SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit) != 0 ||
-      ::connect(socket.get(), address.get(), address.size) != 0) {
-    return fault(errno);
-  }
+  const auto socket = io::connect_blocking(addresses->front(), std::chrono::seconds(seconds));
+  if (!socket) return fault(socket.error());
   std::array<char, 1024> answer{};
-  const bool sent = ::send(socket.get(), question.data(), question.size(), MSG_NOSIGNAL) >= 0;
-  const ssize_t size = sent ? ::recv(socket.get(), answer.data(), answer.size(), 0) : -1;
+  const bool sent = ::send(socket->get(), question.data(), question.size(), MSG_NOSIGNAL) >= 0;
+  const ssize_t size = sent ? ::recv(socket->get(), answer.data(), answer.size(), 0) : -1;
   if (size >= 0) return std::string(answer.data(), static_cast<std::size_t>(size));
   if (errno == ECONNRESET || errno == EPIPE) return std::string();
   return fault(errno);

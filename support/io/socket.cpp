@@ -5,6 +5,7 @@
 #include <netinet/tcp.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstring>
 
 namespace panelgate::io {
@@ -30,6 +31,10 @@ Result<std::vector<SocketAddress>> addresses_of(const Endpoint& endpoint, int fl
 
 }  // namespace
 
+bool SocketAddress::operator==(const SocketAddress& other) const {
+  return size == other.size && std::memcmp(&storage, &other.storage, size) == 0;
+}
+
 Result<std::vector<SocketAddress>> parse_address(const Endpoint& endpoint) {
   return addresses_of(endpoint, AI_NUMERICHOST);
 }
@@ -40,6 +45,22 @@ Result<std::vector<SocketAddress>> look_up(const Endpoint& endpoint) {
 
 Descriptor tcp_socket(const SocketAddress& address) {
   return Descriptor(::socket(address.storage.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+}
+
+Result<Descriptor, int> connect_blocking(const SocketAddress& address, Duration limit) {
+  Descriptor socket(::socket(address.storage.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  if (!socket) return errno;
+  set_blocking_limit(socket, limit);
+  if (::connect(socket.get(), address.get(), address.size) == 0) return socket;
+  return errno == EINPROGRESS ? ETIMEDOUT : errno;
+}
+
+void set_blocking_limit(const Descriptor& socket, Duration limit) {
+  using namespace std::chrono_literals;
+  const timeval time{static_cast<time_t>(limit / 1s), static_cast<suseconds_t>(limit % 1s / 1us)};
+  for (const int option : {SO_SNDTIMEO, SO_RCVTIMEO}) {
+    ::setsockopt(socket.get(), SOL_SOCKET, option, &time, sizeof time);
+  }
 }
 
 void set_option(const Descriptor& socket, int level, int option, int value) {

@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <netdb.h>
 #include <poll.h>
 #include <sys/eventfd.h>
 
@@ -8,7 +7,7 @@
 
 #include "adapters/modbus/master/connection.hpp"
 #include "adapters/modbus/master/context.hpp"
-#include "support/io/stream.hpp"
+#include "support/io/socket.hpp"
 
 namespace panelgate::modbus::master {
 namespace {
@@ -16,14 +15,6 @@ namespace {
 void close_and_free(modbus_t* context) {
   modbus_close(context);
   modbus_free(context);
-}
-
-/// libmodbus reports a name that is not found as a refused connection.
-bool resolves(const std::string& host) {
-  addrinfo* addresses = nullptr;
-  if (getaddrinfo(host.c_str(), nullptr, nullptr, &addresses) != 0) return false;
-  freeaddrinfo(addresses);
-  return true;
 }
 
 int call_libmodbus(modbus_t* context, const Request& request, Words& words, Bytes& bits) {
@@ -91,7 +82,8 @@ class TcpConnection final : public Connection {
     }
     const int cause = errno;
     std::string reason = cause == EINPROGRESS ? "no answer" : std::generic_category().message(cause);
-    if (cause == ECONNREFUSED && !resolves(endpoint_.host)) reason = "the name is not known";
+    // libmodbus reports a name that is not found as a refused connection.
+    if (cause == ECONNREFUSED && !io::look_up(endpoint_)) reason = "the name is not known";
     return Failure{Failure::Kind::no_connection,
                    fmt::format("cannot connect to {} ({})", to_string(endpoint_), reason)};
   }

@@ -84,6 +84,7 @@ void Connection::collect() {
   const auto messages = exchange_->inbox.take();
   const auto fault = std::exchange(exchange_->fault, std::nullopt);
   const auto refusal = std::exchange(exchange_->refusal, std::nullopt);
+  const bool untuned = std::exchange(exchange_->untuned, false);
   const auto link = exchange_->link;
   const bool has_room = exchange_->room_wanted && exchange_->in_flight <= Exchange::refill_level;
   if (has_room) exchange_->room_wanted = false;
@@ -95,6 +96,11 @@ void Connection::collect() {
   if (!messages.empty()) last_receipt_ = now;
   gathering_timer_.expire_at(gathering ? now + gathering_time : never);
   for (const auto& message : messages) handlers_.received(message);
+  if (untuned && untuned_warnings_.admit(now)) {
+    log::warning(
+        "mqtt: cannot find the broker's socket to set its TCP options; messages may be 40 ms late, and an "
+        "event may arrive after an outage");
+  }
   if (refusal) handlers_.refused(*refusal);
   if (fault) handlers_.failed(*fault);
   if (std::exchange(link_, link) != link && link != 0) handlers_.connected();

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "adapters/mqtt/broker/target.hpp"
+#include "support/io/log.hpp"
 #include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
 
@@ -54,6 +55,7 @@ class Connection {
   bool worker_started_ = false;
   std::uint64_t link_ = 0;
   std::uint64_t superseded_ = 0;
+  log::Throttle untuned_warnings_;
 };
 
 }  // namespace panelgate::mqtt

@@ -1,7 +1,6 @@
 #include "adapters/mqtt/broker/diagnosis.hpp"
 
 #include <fmt/core.h>
-#include <netdb.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 
@@ -10,8 +9,6 @@
 #include <memory>
 #include <system_error>
 
-#include "adapters/mqtt/broker/descriptor.hpp"
-#include "mapping/result.hpp"
 #include "mapping/text.hpp"
 
 namespace panelgate::mqtt {
@@ -44,24 +41,14 @@ constexpr std::array code_meanings{
     CodeMeaning{0, 0x9B, "the broker does not support the QoS that was asked for"},
 };
 
-constexpr timeval step_limit{.tv_sec = 3, .tv_usec = 0};
-constexpr timeval alert_limit{.tv_sec = 0, .tv_usec = 500'000};
-
-Result<std::shared_ptr<addrinfo>> look_up(const Endpoint& broker) {
-  const addrinfo hints{.ai_socktype = SOCK_STREAM};
-  addrinfo* found = nullptr;
-  const int code = getaddrinfo(broker.host.c_str(), std::to_string(broker.port).c_str(), &hints, &found);
-  if (code == 0) return std::shared_ptr<addrinfo>(found, freeaddrinfo);
-  return Error{fmt::format("cannot resolve the host name {} ({}); check `url` and this machine's DNS",
-                           quote(broker.host), gai_strerror(code))};
-}
+constexpr auto step_limit = std::chrono::seconds(3);
+constexpr auto alert_limit = std::chrono::milliseconds(500);
 
 /// As Paho chooses: the first IPv4 address, if there is one.
-const addrinfo& preferred(const addrinfo* first) {
-  for (const auto* address = first; address != nullptr; address = address->ai_next) {
-    if (address->ai_family == AF_INET) return *address;
-  }
-  return *first;
+const io::SocketAddress& preferred(const Addresses& addresses) {
+  const auto ipv4 =
+      std::ranges::find(addresses, AF_INET, [](const auto& address) { return address.storage.ss_family; });
+  return ipv4 != addresses.end() ? *ipv4 : addresses.front();
 }
 
 /// Empties this thread's queue of OpenSSL errors, and gives the first, which is the cause of the rest.
@@ -115,22 +102,21 @@ std::string certificate_fault(long code, const MqttConfig& config) {
     case X509_V_ERR_CERT_SIGNATURE_FAILURE:
       return fmt::format(
           "the broker's TLS certificate is from an unknown authority ({}); set `ca_file` to the certificate "
-          "of "
-          "the authority that issued it",
+          "of the authority that issued it",
           detail);
     default:
       return fmt::format("the broker's TLS certificate failed verification ({})", detail);
   }
 }
 
-std::optional<std::string> tls_fault(const Descriptor& socket, const MqttConfig& config) {
+std::optional<std::string> tls_fault(const io::Descriptor& socket, const MqttConfig& config) {
   const std::shared_ptr<SSL_CTX> context(SSL_CTX_new(TLS_client_method()), SSL_CTX_free);
   if (!context) return "cannot start TLS: " + tls_reason();
   if (auto fault = load_tls_files(context.get(), config)) return fault;
   const std::shared_ptr<SSL> tls(SSL_new(context.get()), SSL_free);
   if (!tls) return "cannot start TLS: " + tls_reason();
   auto host = config.broker.host;
-  SSL_set_fd(tls.get(), socket.number());
+  SSL_set_fd(tls.get(), socket.get());
   SSL_ctrl(tls.get(), SSL_CTRL_SET_TLSEXT_HOSTNAME, TLSEXT_NAMETYPE_host_name, host.data());
   SSL_set1_host(tls.get(), host.c_str());
   SSL_set_verify(tls.get(), config.verify ? SSL_VERIFY_PEER : SSL_VERIFY_NONE, nullptr);
@@ -141,7 +127,7 @@ std::optional<std::string> tls_fault(const Descriptor& socket, const MqttConfig&
   }
   if (shook_hands) {
     // Under TLS 1.3 a broker objects to the client's certificate only after the handshake.
-    socket.set_option(SOL_SOCKET, SO_RCVTIMEO, alert_limit);
+    io::set_blocking_limit(socket, alert_limit);
     char byte = 0;
     const int count = SSL_read(tls.get(), &byte, 1);
     if (count > 0 || SSL_get_error(tls.get(), count) == SSL_ERROR_WANT_READ) return std::nullopt;
@@ -166,24 +152,22 @@ std::optional<std::string> explain_code(int code) {
   return std::nullopt;
 }
 
-std::optional<std::string> lookup_fault(const MqttConfig& config) {
-  const auto addresses = look_up(config.broker);
-  return addresses ? std::nullopt : std::optional(addresses.error().message);
+Result<Addresses> look_up_broker(const MqttConfig& config) {
+  auto addresses = io::look_up(config.broker);
+  if (addresses) return addresses;
+  return Error{fmt::format("cannot resolve the host name {} ({}); check `url` and this machine's DNS",
+                           quote(config.broker.host), addresses.error().message)};
 }
 
 std::string diagnose(const MqttConfig& config) {
-  const auto addresses = look_up(config.broker);
+  const auto addresses = look_up_broker(config);
   if (!addresses) return addresses.error().message;
-  const auto& address = preferred(addresses->get());
-  const Descriptor probe(socket(address.ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  probe.set_option(SOL_SOCKET, SO_SNDTIMEO, step_limit);
-  probe.set_option(SOL_SOCKET, SO_RCVTIMEO, step_limit);
-  if (connect(probe.number(), address.ai_addr, address.ai_addrlen) != 0) {
-    const int code = errno == EINPROGRESS ? ETIMEDOUT : errno;
+  const auto probe = io::connect_blocking(preferred(*addresses), step_limit);
+  if (!probe) {
     return fmt::format("{}; check that the broker is running and listens on port {}",
-                       std::generic_category().message(code), config.broker.port);
+                       std::generic_category().message(probe.error()), config.broker.port);
   }
-  if (auto fault = config.tls ? tls_fault(probe, config) : std::nullopt) return *fault;
+  if (auto fault = config.tls ? tls_fault(*probe, config) : std::nullopt) return *fault;
   return fmt::format(
       "the broker closed the connection without an answer; check that it allows this client and "
       "MQTT {}{}",

@@ -6,14 +6,17 @@
 #include <string>
 
 #include "mapping/host_config.hpp"
+#include "support/io/socket.hpp"
 
 namespace panelgate::mqtt {
+
+using Addresses = std::vector<io::SocketAddress>;
 
 /// For the code that a broker refuses or ends a connection with, in either version of the protocol.
 std::optional<std::string> explain_code(int code);
 
-/// These two block. Empty if the name resolves.
-std::optional<std::string> lookup_fault(const MqttConfig& config);
+/// These two block.
+Result<Addresses> look_up_broker(const MqttConfig& config);
 /// Retraces a failed connection step by step, up to the end of the TLS handshake.
 std::string diagnose(const MqttConfig& config);
 

@@ -33,6 +33,7 @@ struct Exchange {
   // To the loop.
   std::uint64_t link = 0;  ///< The number of the connection that is up, or 0.
   bool parting = false;    ///< The last messages of a connection that the loop has closed are on their way.
+  bool untuned = false;    ///< The socket of a new connection could not be found.
   std::size_t in_flight = 0;
   Inbox inbox;
   std::optional<std::string> fault;

@@ -4,6 +4,7 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace panelgate::mqtt {
@@ -11,39 +12,51 @@ namespace {
 
 constexpr int descriptors_searched = 4096;
 /// Otherwise TCP would go on retrying through an outage, and deliver an old press when it ends.
-constexpr unsigned unacknowledged_limit_ms = 5000;
+constexpr int unacknowledged_limit_ms = 5000;
 
-bool leads_to(int descriptor, std::uint16_t port) {
-  sockaddr_in6 peer{};  // Large enough for either family, and both keep the port in the same place.
-  socklen_t size = sizeof peer;
-  if (getpeername(descriptor, reinterpret_cast<sockaddr*>(&peer), &size) != 0) return false;
-  return (peer.sin6_family == AF_INET || peer.sin6_family == AF_INET6) && ntohs(peer.sin6_port) == port;
+/// How many signs say that this connection is Paho's; 0 if it leads to another port. A serial server or a
+/// device may have the broker's port number, so the port is no sign. Neither sign is enough on its own:
+/// Paho's lookup may have given it another address, and our own diagnosis connects to the same one.
+int signs_of_paho(int descriptor, std::span<const io::SocketAddress> broker, std::uint16_t port) {
+  io::SocketAddress peer;
+  if (getpeername(descriptor, peer.get(), &peer.size) != 0) return 0;
+  // Both families keep the port in the same place.
+  const auto* inet = reinterpret_cast<const sockaddr_in*>(&peer.storage);
+  if ((inet->sin_family != AF_INET && inet->sin_family != AF_INET6) || ntohs(inet->sin_port) != port)
+    return 0;
+  const bool has_address = std::ranges::find(broker, peer) != broker.end();
+  // Every socket that the gateway or libmodbus opens is close-on-exec, and Paho's is not.
+  const bool is_foreign = fcntl(descriptor, F_GETFD) == 0;
+  return (has_address ? 1 : 0) + (is_foreign ? 1 : 0);
 }
 
-int duplicate_only_connection(std::uint16_t port) {
+io::Descriptor duplicate_of_pahos(std::span<const io::SocketAddress> broker, std::uint16_t port) {
   int found = -1;
+  int most_signs = 0;
   for (int descriptor = 0; descriptor < descriptors_searched; ++descriptor) {
-    if (leads_to(descriptor, port) && std::exchange(found, descriptor) >= 0) return -1;
+    const int signs = signs_of_paho(descriptor, broker, port);
+    if (signs >= most_signs) found = signs > most_signs ? descriptor : -1;
+    most_signs = std::max(most_signs, signs);
   }
-  const int duplicate = fcntl(found, F_DUPFD_CLOEXEC, 0);
-  if (duplicate < 0 || leads_to(duplicate, port)) return duplicate;
-  close(duplicate);  // Paho closed it meanwhile, and the number went to someone else.
-  return -1;
+  io::Descriptor duplicate(fcntl(found, F_DUPFD_CLOEXEC, 0));
+  // Paho may have closed it meanwhile, and the number gone to someone else.
+  return signs_of_paho(found, broker, port) == most_signs ? std::move(duplicate) : io::Descriptor();
 }
 
 }  // namespace
 
-SocketTuner::SocketTuner(std::uint16_t broker_port) : socket_(duplicate_only_connection(broker_port)) {
-  socket_.set_option(IPPROTO_TCP, TCP_USER_TIMEOUT, unacknowledged_limit_ms);
+SocketTuner::SocketTuner(std::span<const io::SocketAddress> broker, std::uint16_t port)
+    : socket_(duplicate_of_pahos(broker, port)) {
+  io::set_option(socket_, IPPROTO_TCP, TCP_USER_TIMEOUT, unacknowledged_limit_ms);
   set_bulk(false);
 }
 
 void SocketTuner::set_bulk(bool bulk) {
-  if (std::exchange(bulk_, bulk) != bulk) socket_.set_option(IPPROTO_TCP, TCP_NODELAY, bulk ? 0 : 1);
+  if (std::exchange(bulk_, bulk) != bulk) io::set_option(socket_, IPPROTO_TCP, TCP_NODELAY, bulk ? 0 : 1);
 }
 
 void SocketTuner::hang_up() const {
-  shutdown(socket_.number(), SHUT_WR);
+  shutdown(socket_.get(), SHUT_WR);
 }
 
 }  // namespace panelgate::mqtt

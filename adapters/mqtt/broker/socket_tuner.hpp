@@ -2,24 +2,26 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
-#include "adapters/mqtt/broker/descriptor.hpp"
+#include "support/io/socket.hpp"
 
 namespace panelgate::mqtt {
 
-/// Paho does not reveal its socket, so this looks for the process's only connection to the broker's port.
-/// If there is not exactly one, it does nothing, and the connection works as Paho made it.
+/// Paho does not reveal its socket, so this looks among the process's own for the one that leads to the
+/// broker. If it cannot tell which that is, it does nothing, and the connection works as Paho made it.
 class SocketTuner {
  public:
-  explicit SocketTuner(std::uint16_t broker_port);
+  SocketTuner(std::span<const io::SocketAddress> broker, std::uint16_t port);
 
+  bool found_socket() const { return static_cast<bool>(socket_); }
   /// Nagle's algorithm packs a backlog into few segments, but holds a lone message back for 40 ms.
   void set_bulk(bool bulk);
   /// Ends the stream before Paho can say goodbye, so that the broker publishes the will.
   void hang_up() const;
 
  private:
-  Descriptor socket_;  ///< A duplicate, since Paho may close its own at any time.
+  io::Descriptor socket_;  ///< A duplicate, since Paho may close its own at any time.
   bool bulk_ = true;
 };
 

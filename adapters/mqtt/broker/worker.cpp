@@ -47,8 +47,9 @@ class Attempt {
 
   /// Returns how long it was connected.
   Duration run(std::uint64_t link) {
-    if (auto fault = ask_aside(lookup_fault); fault || is_called_off()) {
-      report(std::move(fault));
+    const auto addresses = ask_aside(look_up_broker);
+    if (!addresses || !*addresses) {
+      if (addresses) report(addresses->error().message);
       return {};
     }
     const auto asked = std::chrono::steady_clock::now();
@@ -56,10 +57,11 @@ class Attempt {
     if (!await_connection()) return {};
     const auto start = std::chrono::steady_clock::now();
     connect_time_ = start - asked;
-    SocketTuner socket(target_.config.broker.port);
+    SocketTuner socket(**addresses, target_.config.broker.port);
     Lock lock(exchange_.mutex);
     if (!called_off()) {
       exchange_.link = link;
+      exchange_.untuned = !socket.found_socket() && !end_code_;
       exchange_.tell_loop();
       serve(lock, client, socket);
     }
@@ -82,16 +84,11 @@ class Attempt {
   static std::string loss_in_words(Duration lasted) {
     if (lasted > steady_after) return "the connection was lost";
     return "the connection was lost soon after it was made; if this repeats, check that no other client uses "
-           "the "
-           "same client id";
+           "the same client id";
   }
 
   /// With the mutex held.
   bool called_off() const { return exchange_.order != order_; }
-  bool is_called_off() const {
-    const Lock lock(exchange_.mutex);
-    return called_off();
-  }
 
   void report(Problem fault) {
     const Lock lock(exchange_.mutex);
@@ -101,9 +98,11 @@ class Attempt {
   }
 
   /// Asks on a thread of its own, so that a reload need not wait for a name server that does not answer.
-  Problem ask_aside(std::function<Problem(const MqttConfig&)> question) {
-    const auto answer = std::make_shared<std::optional<Problem>>();
-    std::thread([shared = shared_, config = target_.config, question = std::move(question), answer] {
+  /// Empty if the attempt was called off.
+  template <typename Answer>
+  std::optional<Answer> ask_aside(Answer (*question)(const MqttConfig&)) {
+    const auto answer = std::make_shared<std::optional<Answer>>();
+    std::thread([shared = shared_, config = target_.config, question, answer] {
       auto words = question(config);
       const Lock lock(shared->mutex);
       answer->emplace(std::move(words));
@@ -111,7 +110,7 @@ class Attempt {
     }).detach();
     Lock lock(exchange_.mutex);
     exchange_.changed.wait(lock, [&] { return answer->has_value() || called_off(); });
-    return answer->value_or(std::nullopt);
+    return called_off() ? std::nullopt : *answer;
   }
 
   PahoClient::Handlers handlers() {
