@@ -135,7 +135,7 @@ class Visit {
   std::optional<Error> write_bit(std::uint16_t bit_in_place) {
     const auto others = static_cast<std::uint16_t>(~(1U << *point_.bit));
     const auto result =
-        ask({unit_, Function::mask_write_register, point_.modbus->address, 1, {others, bit_in_place}});
+        ask({unit_, Function::mask_register, point_.modbus->address, 1, {others, bit_in_place}});
     return result ? std::nullopt : std::optional(result.error());
   }
 

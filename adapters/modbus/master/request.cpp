@@ -8,8 +8,6 @@
 namespace panelgate::modbus::master {
 namespace {
 
-constexpr std::uint8_t exception_flag = 0x80;
-
 void append_word(Bytes& bytes, std::uint16_t word) {
   bytes.push_back(static_cast<std::uint8_t>(word >> 8));
   bytes.push_back(static_cast<std::uint8_t>(word));
@@ -67,7 +65,7 @@ Failure exception_failure(std::uint8_t code) {
                                                       "the unit behind this address does not answer"};
   const auto exception = static_cast<Exception>(code);
   // These two come from a gateway on the way, not from the slave.
-  const bool unheard = exception == Exception::gateway_path || exception == Exception::gateway_target;
+  const bool unheard = exception == Exception::unknown_unit || exception == Exception::silent_unit;
   return {unheard ? Failure::Kind::no_answer : Failure::Kind::refused,
           fmt::format("exception {:02X} ({})", code, meanings[code < meanings.size() ? code : 0]), exception};
 }
@@ -89,7 +87,7 @@ Bytes encode(const Request& request) {
   append_word(bytes, request.address);
   switch (request.function) {
     case Function::write_coil:
-      append_word(bytes, request.values.front() != 0 ? 0xFF00 : 0);
+      append_word(bytes, request.values.front() != 0 ? coil_on : 0);
       break;
     case Function::write_coils:
       append_word(bytes, request.count);
@@ -101,7 +99,7 @@ Bytes encode(const Request& request) {
       bytes.push_back(static_cast<std::uint8_t>(request.count * 2));
       [[fallthrough]];
     case Function::write_register:
-    case Function::mask_write_register:
+    case Function::mask_register:
       for (const auto value : request.values) append_word(bytes, value);
       break;
     default:

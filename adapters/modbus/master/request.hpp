@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "adapters/modbus/protocol.hpp"
 #include "mapping/bytes.hpp"
 #include "mapping/result.hpp"
 #include "mapping/time.hpp"
@@ -14,35 +15,6 @@ namespace panelgate::modbus::master {
 
 /// Registers, or one 0 or 1 for each coil or discrete input.
 using Words = std::vector<std::uint16_t>;
-
-enum class Function : std::uint8_t {
-  read_coils = 0x01,
-  read_discrete_inputs = 0x02,
-  read_holding_registers = 0x03,
-  read_input_registers = 0x04,
-  write_coil = 0x05,
-  write_register = 0x06,
-  write_coils = 0x0F,
-  write_registers = 0x10,
-  mask_write_register = 0x16,
-};
-
-enum class Exception : std::uint8_t {
-  none,
-  illegal_function,
-  illegal_address,
-  illegal_value,
-  device_failure,
-  acknowledge,
-  busy,
-  gateway_path = 0x0A,
-  gateway_target = 0x0B,
-};
-
-inline constexpr std::uint16_t most_registers_read = 125;
-inline constexpr std::uint16_t most_registers_written = 123;
-inline constexpr std::uint16_t most_bits_read = 2000;
-inline constexpr std::uint16_t most_bits_written = 1968;
 
 struct Request {
   std::uint8_t unit = 1;

@@ -102,9 +102,9 @@ class RtuConnection final : public Connection {
     return std::nullopt;
   }
 
-  /// The specification's 3.5 characters, or 1.75 ms above 19200 baud. Whatever arrives meanwhile is dropped.
+  /// Waits for the gap between frames. Whatever arrives meanwhile is dropped.
   std::optional<Failure> await_silence(TimePoint deadline) {
-    const auto gap = std::max<Duration>(serial_.wire_time(7) / 2, std::chrono::microseconds(1750));
+    const auto gap = frame_gap(serial_);
     while (true) {
       const auto wake = wait_until(last_byte_ + gap + (in_step_ ? Duration::zero() : adapter_latency));
       if (wake == Wake::deadline) return std::nullopt;

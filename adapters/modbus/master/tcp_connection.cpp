@@ -35,10 +35,9 @@ int call_libmodbus(modbus_t* context, const Request& request, Words& words, Byte
       return modbus_write_bits(context, request.address, request.count, bits.data());
     case Function::write_registers:
       return modbus_write_registers(context, request.address, request.count, words.data());
-    case Function::mask_write_register:
-      break;
+    default:
+      return modbus_mask_write_register(context, request.address, words[0], words[1]);
   }
-  return modbus_mask_write_register(context, request.address, words[0], words[1]);
 }
 
 class TcpConnection final : public Connection {

@@ -1,4 +1,4 @@
-// What TCP and RTU share: function codes, exceptions, and the size of each function's request and reply.
+// What TCP and RTU share: a PDU, a refusal, and the size of each function's request and reply.
 #pragma once
 
 #include <array>
@@ -7,37 +7,10 @@
 #include <string>
 #include <string_view>
 
+#include "adapters/modbus/protocol.hpp"
 #include "mapping/bytes.hpp"
 
 namespace panelgate::modbus::slave {
-
-enum class Function : std::uint8_t {
-  read_coils = 0x01,
-  read_discrete_inputs = 0x02,
-  read_holding_registers = 0x03,
-  read_input_registers = 0x04,
-  write_coil = 0x05,
-  write_register = 0x06,
-  diagnostics = 0x08,
-  write_coils = 0x0F,
-  write_registers = 0x10,
-  report_slave_id = 0x11,
-  read_file = 0x14,
-  write_file = 0x15,
-  mask_register = 0x16,
-  write_and_read_registers = 0x17,
-  read_identification = 0x2B,
-};
-inline constexpr std::uint8_t exception_flag = 0x80;
-
-enum class Exception : std::uint8_t {
-  illegal_function = 0x01,
-  illegal_address = 0x02,
-  illegal_value = 0x03,
-  device_failure = 0x04,
-  busy = 0x06,
-  unknown_unit = 0x0A,
-};
 
 struct Refusal {
   Exception code = Exception::device_failure;

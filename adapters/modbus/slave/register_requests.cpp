@@ -7,11 +7,6 @@
 namespace panelgate::modbus::slave {
 namespace {
 
-constexpr std::size_t most_registers_written = 123;
-constexpr std::size_t most_registers_written_with_read = 121;
-constexpr std::size_t most_coils_written = 1968;
-constexpr std::uint16_t coil_on = 0xFF00;
-
 Verdict check_count(std::size_t count, std::size_t most) {
   if (count >= 1 && count <= most) return std::nullopt;
   return Refusal{Exception::illegal_value, fmt::format("the count must be from 1 to {}", most)};
@@ -64,7 +59,7 @@ Verdict parse_register_request(ByteView pdu, RequestWords& room, RegisterRequest
     case Function::read_coils:
     case Function::read_discrete_inputs:
       request.is_for_coils = true;
-      return parse_read(fields, most_coils_read, request);
+      return parse_read(fields, most_bits_read, request);
     case Function::write_coil:
       request.is_for_coils = true;
       if (value != 0 && value != coil_on)
@@ -72,7 +67,7 @@ Verdict parse_register_request(ByteView pdu, RequestWords& room, RegisterRequest
       return write_one(fields, value == 0 ? 0 : 1, room, request);
     case Function::write_coils:
       request.is_for_coils = true;
-      return parse_write(fields, most_coils_written, room, request);
+      return parse_write(fields, most_bits_written, room, request);
     case Function::write_register:
       return write_one(fields, value, room, request);
     case Function::write_registers:

@@ -9,10 +9,8 @@
 
 namespace panelgate::modbus::slave {
 
-inline constexpr std::size_t most_registers_read = 125;
-inline constexpr std::size_t most_coils_read = 2000;
 /// Room for the registers or coils of any one request.
-using RequestWords = std::array<std::uint16_t, most_coils_read>;
+using RequestWords = std::array<std::uint16_t, most_bits_read>;
 
 /// The write, if there is one, comes before the read.
 struct RegisterRequest {

@@ -11,11 +11,6 @@ constexpr std::size_t most_rtu_requests = 128;
 /// Covers an adapter's delay in sending, yet ends before the 5 ms that TOPWAY's masters leave.
 constexpr Duration baud_change_margin = std::chrono::milliseconds(3);
 
-/// 3.5 characters; the specification fixes it for faster lines.
-Duration frame_gap(const SerialConfig& serial) {
-  return std::max<Duration>(serial.wire_time(7) / 2, std::chrono::microseconds(1750));
-}
-
 std::string_view frame_meaning(RtuFrame::Kind kind) {
   if (kind == RtuFrame::Kind::garbage) return "not a frame";
   return kind == RtuFrame::Kind::echo ? "our own echo" : "another slave's traffic";

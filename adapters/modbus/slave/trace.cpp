@@ -26,8 +26,9 @@ std::string_view exception_label(std::uint8_t code) {
       return "busy";
     case Exception::unknown_unit:
       return "no such unit";
+    default:
+      return "unknown";
   }
-  return "unknown";
 }
 
 /// Where the request's data begins if it is bound for the password buffer, otherwise 0.

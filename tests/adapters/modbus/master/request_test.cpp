@@ -29,10 +29,7 @@ TEST(MasterRequest, TheSpecificationsExamplesAreEncodedAndTheirRepliesUnderstood
        "01 0F 00 13 00 0A",
        {}},
       {{1, write_registers, 1, 2, {10, 258}}, "01 10 00 01 00 02 04 00 0A 01 02", "01 10 00 01 00 02", {}},
-      {{1, mask_write_register, 4, 1, {0xF2, 0x25}},
-       "01 16 00 04 00 F2 00 25",
-       "01 16 00 04 00 F2 00 25",
-       {}},
+      {{1, mask_register, 4, 1, {0xF2, 0x25}}, "01 16 00 04 00 F2 00 25", "01 16 00 04 00 F2 00 25", {}},
   };
   for (const auto& each : cases) {
     EXPECT_EQ(to_hex(encode(each.request)), each.sent);
