@@ -40,40 +40,6 @@ ByteView TcpSession::take_replies() {
   return output_;
 }
 
-bool TcpSession::answer_plain_read(ByteView bytes) {
-  constexpr std::size_t request_size = tcp_header_size + 5;
-  constexpr std::size_t values_at = tcp_header_size + 2;
-  if (bytes.size() != request_size || word_at(bytes, 2) != 0 || word_at(bytes, 4) != 6) return false;
-  if (!framer_.is_between_frames() || waiting_ || !output_taken_ || log::tracing()) return false;
-  const auto function = static_cast<Function>(bytes[tcp_header_size]);
-  if (function != Function::read_holding_registers && function != Function::read_input_registers)
-    return false;
-  const auto id = bytes[tcp_header_size - 1];
-  const Unit* unit = responder_.units().find(id);
-  const std::uint32_t address = word_at(bytes, tcp_header_size + 1);
-  const std::size_t count = word_at(bytes, tcp_header_size + 3);
-  if (unit == nullptr || client_->pages.of_unit[id] != RegisterPage::n16 || count == 0 ||
-      count > most_registers_read || address + count > page_end(RegisterPage::n16)) {
-    return false;
-  }
-
-  std::array<std::uint16_t, most_registers_read> values;
-  unit->image.read(RegisterPage::n16, address, WordSpan(values).first(count));
-  output_.resize(values_at + 2 * count);
-  std::uint8_t* reply = output_.data();
-  std::copy_n(bytes.begin(), tcp_header_size + 1, reply);
-  reply[5] = static_cast<std::uint8_t>(3 + 2 * count);
-  reply[values_at - 1] = static_cast<std::uint8_t>(2 * count);
-  for (std::size_t i = 0; i < count; ++i) {
-    reply[values_at + 2 * i] = static_cast<std::uint8_t>(values[i] >> 8);
-    reply[values_at + 2 * i + 1] = static_cast<std::uint8_t>(values[i]);
-  }
-  output_taken_ = false;
-  client_->count(&Traffic::frames);
-  client_->count(&Traffic::requests);
-  return true;
-}
-
 void TcpSession::answer(const TcpFrame& frame) {
   const auto pdu = frame.pdu();
   if (log::tracing()) trace_request(client_->name, frame.bytes, pdu);

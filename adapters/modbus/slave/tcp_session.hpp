@@ -20,17 +20,12 @@ class TcpSession {
 
   const Client& client() const { return *client_; }
   /// Hold back further bytes until take_replies() is empty and nothing is waiting.
-  void receive(ByteView bytes, TimePoint now) {
-    if (!answer_plain_read(bytes)) framer_.receive(bytes, now);
-  }
+  void receive(ByteView bytes, TimePoint now) { framer_.receive(bytes, now); }
   /// Answers what has arrived, up to a batch that is worth one write. The bytes last until the next call.
   ByteView take_replies();
   bool is_waiting() const { return waiting_; }
 
  private:
-  /// Nearly all traffic is one whole, valid read of page n16. This answers it with a fraction of the calls,
-  /// and leaves everything else to the framer and the responder.
-  bool answer_plain_read(ByteView bytes);
   void answer(const TcpFrame& frame);
   void add_reply(const Pdu& reply);
 
