@@ -3,9 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
-#include <numeric>
-#include <vector>
 
 namespace panelgate {
 namespace {
@@ -14,26 +13,46 @@ char ascii_lower(char letter) {
   return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
 }
 
-/// Insertions, deletions, changes and swaps of neighbours, ignoring case.
-std::size_t typing_distance(std::string_view from, std::string_view to) {
-  std::vector<std::size_t> two_above(to.size() + 1);
-  std::vector<std::size_t> above(to.size() + 1);
-  std::vector<std::size_t> row(to.size() + 1);
-  std::iota(row.begin(), row.end(), std::size_t{0});
-  const auto same = [&](std::size_t i, std::size_t j) { return ascii_lower(from[i]) == ascii_lower(to[j]); };
-  for (std::size_t i = 0; i < from.size(); ++i) {
-    two_above.swap(above);
-    above.swap(row);
-    row[0] = i + 1;
-    for (std::size_t j = 0; j < to.size(); ++j) {
-      row[j + 1] = std::min({above[j + 1] + 1, row[j] + 1, above[j] + (same(i, j) ? 0 : 1)});
-      if (i > 0 && j > 0 && same(i, j - 1) && same(i - 1, j)) {
-        row[j + 1] = std::min(row[j + 1], two_above[j - 1] + 1);
-      }
-    }
+/// Counts insertions, deletions, changes and swaps of neighbours, ignoring case. It is Hyyro's bit-vector
+/// algorithm: a column of the usual table is two words, so a candidate costs one step a letter.
+class TypingDistance {
+ public:
+  /// The word is not empty. Each byte beyond the 64 that a name may have counts as one mistake.
+  explicit TypingDistance(std::string_view word)
+      : size_(word.size()), compared_(std::min<std::size_t>(size_, 64)) {
+    for (std::size_t at = 0; at < compared_; ++at) places_[index_of(word[at])] |= std::uint64_t{1} << at;
   }
-  return row.back();
-}
+
+  std::size_t to(std::string_view candidate) const {
+    // Bit i of each says how row i of the column compares with the cell above, to its left, or diagonally
+    // before.
+    std::uint64_t above_less = ~std::uint64_t{0};
+    std::uint64_t above_more = 0;
+    std::uint64_t diagonal_same = 0;
+    std::uint64_t matched_before = 0;
+    std::size_t distance = size_;
+    for (const char letter : candidate) {
+      const auto matched = places_[index_of(letter)];
+      const auto swapped = (~diagonal_same & matched) << 1 & matched_before;
+      diagonal_same = (((matched & above_less) + above_less) ^ above_less) | matched | above_more | swapped;
+      const auto left_less = above_more | ~(diagonal_same | above_less);
+      const auto left_more = diagonal_same & above_less;
+      distance += left_less >> (compared_ - 1) & 1;
+      distance -= left_more >> (compared_ - 1) & 1;
+      above_less = left_more << 1 | ~(diagonal_same | left_less << 1 | 1);
+      above_more = (left_less << 1 | 1) & diagonal_same;
+      matched_before = matched;
+    }
+    return distance;
+  }
+
+ private:
+  static std::uint8_t index_of(char letter) { return static_cast<std::uint8_t>(ascii_lower(letter)); }
+
+  std::size_t size_;
+  std::size_t compared_;
+  std::array<std::uint64_t, 256> places_{};  ///< For each byte, where the word has it.
+};
 
 }  // namespace
 
@@ -92,12 +111,13 @@ std::string quote(std::string_view text, std::size_t limit) {
 std::optional<std::string_view> nearest(std::string_view word, std::span<const std::string_view> candidates) {
   constexpr std::size_t longest_word = 128;
   if (word.empty() || word.size() > longest_word) return std::nullopt;
+  const TypingDistance typing_distance(word);
   std::optional<std::string_view> best;
   std::size_t to_beat = std::max<std::size_t>(1, (word.size() + 1) / 3) + 1;
   for (const auto candidate : candidates) {
     const auto shorter = std::min(candidate.size(), word.size());
     if (std::max(candidate.size(), word.size()) - shorter >= to_beat) continue;
-    if (const auto distance = typing_distance(word, candidate); distance < to_beat) {
+    if (const auto distance = typing_distance.to(candidate); distance < to_beat) {
       best = candidate;
       to_beat = distance;
     }

@@ -11,15 +11,8 @@
 namespace panelgate::mqtt {
 namespace {
 
-std::string no_such_point(const Map& map, PanelId panel, std::string_view name) {
-  std::vector<std::string_view> names;
-  for (PointId id = map.panels[panel].first_point; id < map.panels[panel].end_point; ++id) {
-    names.emplace_back(map.points[id].name);
-  }
-  const auto meant = nearest(name.substr(0, 100), names);
-  return fmt::format("{} has no point {}{}", map.panels[panel].name, quote(name),
-                     meant ? fmt::format("; did you mean {}?", quote(*meant)) : "");
-}
+/// For suggestions. It takes a twentieth of the loop's time, and is far more than people's mistakes need.
+constexpr std::size_t names_compared_per_second = 1'000'000;
 
 /// A stored message may be of any age, so it presses no button and is not written to a device.
 bool acts_on_a_machine(const PointConfig& point) {
@@ -89,7 +82,7 @@ void Dispatcher::set(PanelId panel, std::string_view name, const Message& messag
   const auto point = routes_.point(panel, name);
   if (!point) {
     // An empty payload is how people remove a retained message that they sent to the wrong topic.
-    if (!message.payload.empty()) refuse(panel, message.topic, no_such_point(map, panel, name));
+    if (!message.payload.empty()) refuse(panel, message.topic, no_such_point(panel, name));
     return;
   }
   const auto& config = map.points[*point];
@@ -102,6 +95,24 @@ void Dispatcher::set(PanelId panel, std::string_view name, const Message& messag
   } else if (const auto error = plant_.write(*point, std::move(*value), Origin::mqtt)) {
     refuse(panel, message.topic, error->message);
   }
+}
+
+/// A flood of mistyped names gets no suggestions, which would delay the good messages behind it.
+std::string Dispatcher::no_such_point(PanelId panel, std::string_view name) {
+  const auto& config = plant_.map().panels[panel];
+  if (plant_.now() - comparing_since_ >= std::chrono::seconds(1)) {
+    comparing_since_ = plant_.now();
+    names_compared_ = 0;
+  }
+  std::vector<std::string_view> names;
+  if (names_compared_ < names_compared_per_second) {
+    for (PointId id = config.first_point; id < config.end_point; ++id)
+      names.emplace_back(plant_.map().points[id].name);
+  }
+  names_compared_ += names.size();
+  const auto meant = nearest(name.substr(0, 100), names);
+  return fmt::format("{} has no point {}{}", config.name, quote(name),
+                     meant ? fmt::format("; did you mean {}?", quote(*meant)) : "");
 }
 
 /// Only the panel's side knows whether this kind of panel has a backlight, and it says so to a command.

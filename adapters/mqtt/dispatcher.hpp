@@ -37,6 +37,7 @@ class Dispatcher {
 
  private:
   void set(PanelId panel, std::string_view name, const Message& message);
+  std::string no_such_point(PanelId panel, std::string_view name);
   void set_backlight(PanelId panel, const Value& percent, const Message& message);
   void command(PanelId panel, const Message& message);
   void feed(PointId point, Payload& payload, const Message& message);
@@ -56,6 +57,8 @@ class Dispatcher {
     bool up_to_date = false;
   };
   std::unordered_map<PointId, Heard> last_heard_;
+  TimePoint comparing_since_;
+  std::size_t names_compared_ = 0;
 };
 
 }  // namespace panelgate::mqtt

@@ -138,19 +138,18 @@ std::string discovery_topic(const Map& map, PanelId panel) {
   return fmt::format("{}/device/{}/config", map.mqtt->discovery_prefix, device_id(map, panel));
 }
 
-json::Node components_of(const Map& map, PanelId panel) {
+json::Node components_of(const Map& map, PointId id) {
   auto components = json::object();
-  for (PointId id = map.panels[panel].first_point; id < map.panels[panel].end_point; ++id) {
-    const auto& point = map.points[id];
-    if (point.count > 0) continue;  // No kind of entity holds an array.
-    const auto key = identifier(point.name, false);
-    components.add(key, state_entity(map, id));
-    std::set<PanelId> pressed_on;
-    for (const auto& button : point.buttons) {
-      if (!pressed_on.insert(button.panel).second) continue;
-      const auto place = button.panel == panel ? "" : "-" + identifier(map.panels[button.panel].name, true);
-      components.add(fmt::format("{}-press{}", key, place), press_entity(map, id, button.panel));
-    }
+  const auto& point = map.points[id];
+  if (point.count > 0) return components;  // No kind of entity holds an array.
+  const auto key = identifier(point.name, false);
+  components.add(key, state_entity(map, id));
+  std::set<PanelId> pressed_on;
+  for (const auto& button : point.buttons) {
+    if (!pressed_on.insert(button.panel).second) continue;
+    const auto place =
+        button.panel == point.panel ? "" : "-" + identifier(map.panels[button.panel].name, true);
+    components.add(fmt::format("{}-press{}", key, place), press_entity(map, id, button.panel));
   }
   return components;
 }

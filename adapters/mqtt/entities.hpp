@@ -9,8 +9,8 @@
 namespace panelgate::mqtt {
 
 std::string discovery_topic(const Map& map, PanelId panel);
-/// An object with a member for each entity, each of which names its `platform`.
-json::Node components_of(const Map& map, PanelId panel);
+/// An object with a member for each of the point's entities, each of which names its `platform`.
+json::Node components_of(const Map& map, PointId id);
 /// The whole discovery payload around `components`.
 json::Node device_of(const Map& map, PanelId panel, json::Node components);
 

@@ -89,7 +89,7 @@ void Outbox::take(Messages& out, std::size_t limit) {
   if (out.size() >= limit) return;
   // Half of the room at most, so that no flood of commands starves the states.
   take_news(answers_, out, limit - (limit - out.size()) / 2);
-  discovery_.take(map, out);
+  if (!discovery_.take(map, out)) return;  // An entity must exist before its state is of use.
   states_.take(out, limit);
   if (online_after_ && states_.taken() >= *online_after_ && discovery_.idle()) {
     out.push_back(status_message(status_topic(map), true));

@@ -24,7 +24,7 @@ Result<Value> Payload::value_for(const PointConfig& point, std::string_view path
   if (path.empty()) return parse_value(point, bytes_);
   const auto& root = document();
   if (!root) return root.error();
-  const auto* node = root->follow(path);
+  const auto* node = paths_.follow(*root, path);
   if (node == nullptr) return Error{"the payload has nothing at " + quote(path)};
   if (node->kind == json::Node::Kind::null) return Error{"the payload has null at " + quote(path)};
   return parse_value(point, node->is_container() ? json::print(*node) : node->text);

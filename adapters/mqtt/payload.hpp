@@ -22,6 +22,7 @@ class Payload {
   std::string_view bytes_;
   std::optional<Error> fault_;
   std::optional<Result<json::Node>> document_;
+  json::PathFinder paths_;
 };
 
 }  // namespace panelgate::mqtt

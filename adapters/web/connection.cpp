@@ -25,7 +25,7 @@ Connection::Connection(io::EventLoop& loop, io::Descriptor socket, Limits limits
     : limits_(limits),
       handlers_(std::move(handlers)),
       deadline_(loop, [this] { on_deadline(); }),
-      next_turn_(loop, [this] { read_request(); }),
+      task_(loop, [this] { read_request(); }),
       stream_(loop, with_small_buffer(std::move(socket)),
               {.on_data = [this](ByteView bytes) { on_data(bytes); },
                .on_closed = [this](const std::string& /*reason*/) { handlers_.on_end(*this); },
@@ -37,10 +37,12 @@ Connection::Connection(io::EventLoop& loop, io::Descriptor socket, Limits limits
 void Connection::on_data(ByteView bytes) {
   if (phase_ == Phase::closing) return;
   reader_.append({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-  read_request();
+  stream_.pause_reading();
+  task_.run();
 }
 
 void Connection::read_request() {
+  if (phase_ != Phase::idle && phase_ != Phase::receiving) return;  // It timed out while the task waited.
   auto outcome = reader_.next();
   if (std::holds_alternative<RequestReader::Incomplete>(outcome)) {
     if (phase_ == Phase::idle && reader_.is_mid_request()) {
@@ -49,7 +51,6 @@ void Connection::read_request() {
     }
     return stream_.resume_reading();
   }
-  stream_.pause_reading();
   deadline_.cancel();
   phase_ = Phase::answering;
   const auto* request = std::get_if<Request>(&outcome);
@@ -80,8 +81,7 @@ void Connection::finish_sending() {
   phase_ = Phase::idle;
   served_at_ = std::chrono::steady_clock::now();
   deadline_.expire_after(limits_.idle);
-  // A client that sent many requests at once gets one answer for each turn of the loop.
-  next_turn_.expire_soon();
+  reader_.is_mid_request() ? task_.run_later() : stream_.resume_reading();
 }
 
 void Connection::on_deadline() {

@@ -46,7 +46,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   bool wants_body_ = true;
   TimePoint served_at_ = std::chrono::steady_clock::now();
   io::Timer deadline_;
-  io::Timer next_turn_;
+  io::Task task_;
   io::Stream stream_;
 };
 

@@ -1,11 +1,14 @@
 #include "support/io/event_loop.hpp"
 
+#include <algorithm>
 #include <boost/asio/basic_signal_set.hpp>
 #include <boost/asio/basic_waitable_timer.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/basic_stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
 #include <csignal>
+#include <map>
+#include <optional>
 #include <utility>
 
 namespace panelgate::io {
@@ -14,8 +17,58 @@ namespace asio = boost::asio;
 using boost::system::error_code;
 using Executor = asio::io_context::executor_type;
 
+struct Task::State {
+  /// By the virtual time at which each is due; equals keep their order.
+  using Queue = std::multimap<Duration, std::shared_ptr<State>>;
+
+  EventLoop::TaskQueue& tasks;
+  std::function<void()> work;
+  /// A moving average, so that one run during which the process was held up counts for little.
+  Duration usual_cost = time_slice / 8;
+  std::optional<Queue::iterator> place;
+};
+
+/// Fair queueing: a task is due one usual run after the virtual time at which it asked. Virtual time moves on
+/// with every run, so each waiting task comes to the front in the end.
+struct EventLoop::TaskQueue {
+  EventLoop& loop;
+  Task::State::Queue waiting;
+  Duration virtual_time{};
+  Duration spent{};  ///< By tasks, since this slice began.
+  std::optional<TimePoint> running_since;
+  bool next_slice_posted = false;
+
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): the copy keeps a task alive that destroys itself.
+  void run(std::shared_ptr<Task::State> task) {
+    running_since = std::chrono::steady_clock::now();
+    task->work();
+    const Duration cost = std::min(Task::time_slice, std::chrono::steady_clock::now() - *running_since);
+    running_since.reset();
+    spent += cost;
+    virtual_time += cost / (std::ssize(waiting) + 1);
+    task->usual_cost += (cost - task->usual_cost) / 8;
+  }
+
+  /// Asio looks at descriptors and timers before it runs a handler that was posted from another.
+  void post_next_slice() {
+    if (waiting.empty() || std::exchange(next_slice_posted, true)) return;
+    loop.post([this] {
+      for (spent = {}; !waiting.empty() && spent < Task::time_slice;) {
+        auto next = waiting.extract(waiting.begin());
+        virtual_time = std::max(virtual_time, next.key());
+        next.mapped()->place.reset();
+        run(std::move(next.mapped()));
+      }
+      next_slice_posted = false;
+      post_next_slice();
+    });
+  }
+};
+
 // Only this thread touches descriptors, so Asio's lock on each is left out. Posting stays thread-safe.
-EventLoop::EventLoop() : context_(std::make_unique<asio::io_context>(BOOST_ASIO_CONCURRENCY_HINT_UNSAFE_IO)) {
+EventLoop::EventLoop()
+    : context_(std::make_unique<asio::io_context>(BOOST_ASIO_CONCURRENCY_HINT_UNSAFE_IO)),
+      tasks_(std::make_unique<TaskQueue>(TaskQueue{*this})) {
   std::signal(SIGPIPE, SIG_IGN);
   // Work that never finishes keeps run() from returning when there is nothing to do.
   context_->get_executor().on_work_started();
@@ -95,6 +148,30 @@ void Timer::expire_soon() {
     state->posted = false;
     state->reach(State::soon);
   });
+}
+
+Task::Task(EventLoop& loop, std::function<void()> work)
+    : state_(std::make_shared<State>(State{*loop.tasks_, std::move(work)})) {}
+
+Task::~Task() {
+  if (state_->place) state_->tasks.waiting.erase(*state_->place);
+}
+
+void Task::run() {
+  auto& tasks = state_->tasks;
+  if (tasks.running_since || !tasks.waiting.empty() || tasks.spent >= time_slice) return run_later();
+  tasks.run(state_);
+}
+
+void Task::run_later() {
+  auto& tasks = state_->tasks;
+  if (!state_->place) state_->place = tasks.waiting.emplace(tasks.virtual_time + state_->usual_cost, state_);
+  tasks.post_next_slice();
+}
+
+bool Task::has_time() const {
+  const auto& tasks = state_->tasks;
+  return tasks.spent + (std::chrono::steady_clock::now() - *tasks.running_since) < time_slice;
 }
 
 struct Watch::State : std::enable_shared_from_this<State> {

@@ -30,7 +30,11 @@ class EventLoop {
   boost::asio::io_context& context() { return *context_; }
 
  private:
+  friend class Task;
+  struct TaskQueue;
+
   std::unique_ptr<boost::asio::io_context> context_;
+  std::unique_ptr<TaskQueue> tasks_;
 };
 
 /// Like everything in this folder, it may be destroyed at any time on the loop's thread, even from its own
@@ -48,6 +52,30 @@ class Timer {
   void cancel() { expire_at(never); }
 
  private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+/// Work whose amount an outsider decides, such as one client's requests. All tasks together get one time
+/// slice between two looks at the descriptors and timers, however many there are. Those that must wait share
+/// the time fairly: a task whose runs are short goes ahead of those whose runs are long.
+class Task {
+ public:
+  static constexpr Duration time_slice = std::chrono::milliseconds(1);
+
+  /// `work` does at least one step, goes on while has_time(), and calls run_later() if anything is left.
+  Task(EventLoop& loop, std::function<void()> work);
+  ~Task();
+
+  /// Runs now, if the slice has time left and no other task runs or waits. Otherwise it is run_later().
+  void run();
+  /// Runs once, however often it is asked meanwhile.
+  void run_later();
+  /// Only for use within `work`.
+  bool has_time() const;
+
+ private:
+  friend struct EventLoop::TaskQueue;
   struct State;
   std::shared_ptr<State> state_;
 };

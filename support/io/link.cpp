@@ -124,6 +124,10 @@ bool Link::write(ByteView bytes) {
   return is_open() && state_->stream->unsent() == 0 && state_->stream->write(bytes);
 }
 
+void Link::hold(bool held) {
+  if (is_open()) held ? state_->stream->pause_reading() : state_->stream->resume_reading();
+}
+
 void Link::set_baud(std::uint32_t baud) {
   state_->serial.baud = baud;
   if (!is_open() || state_->server) return;

@@ -30,6 +30,8 @@ class Link {
   bool is_open() const;
   /// False, with nothing written, while it is closed or the kernel has not taken what came before.
   bool write(ByteView bytes);
+  /// While held, what arrives waits in the kernel. Reopening ends it.
+  void hold(bool held);
   /// Lasts for the link's life, across reopening.
   void set_baud(std::uint32_t baud);
   /// Why it is closed; empty while it is open.

@@ -85,14 +85,6 @@ void append(std::string& out, const Node& node) {
   out += named ? '}' : ']';
 }
 
-const Node* step_into(const Node& node, std::string_view step) {
-  if (node.kind != Node::Kind::array) return node.find(step);
-  std::size_t index = 0;
-  const auto [end, error] = std::from_chars(step.data(), step.data() + step.size(), index);
-  const bool valid = error == std::errc{} && end == step.data() + step.size() && index < node.children.size();
-  return valid ? &node.children[index] : nullptr;
-}
-
 }  // namespace
 
 const Node* Node::find(std::string_view name) const {
@@ -101,14 +93,32 @@ const Node* Node::find(std::string_view name) const {
   return found == children.rend() ? nullptr : &*found;
 }
 
-const Node* Node::follow(std::string_view path) const {
-  const Node* node = this;
+const Node* PathFinder::follow(const Node& root, std::string_view path) {
+  const Node* node = &root;
   while (node != nullptr && !path.empty()) {
     const auto step = path.substr(0, path.find_first_of(".[]"));
     if (!step.empty()) node = step_into(*node, step);
     path.remove_prefix(std::min(step.size() + 1, path.size()));
   }
   return node;
+}
+
+const Node* PathFinder::step_into(const Node& node, std::string_view step) {
+  if (node.kind == Node::Kind::array) {
+    std::size_t index = 0;
+    const auto [end, error] = std::from_chars(step.data(), step.data() + step.size(), index);
+    const bool valid =
+        error == std::errc{} && end == step.data() + step.size() && index < node.children.size();
+    return valid ? &node.children[index] : nullptr;
+  }
+  constexpr std::size_t worth_an_index = 64;
+  if (node.children.size() < worth_an_index) return node.find(step);
+  auto& members = members_[&node];
+  if (members.empty()) {
+    for (const auto& child : node.children) members[child.key] = &child;
+  }
+  const auto found = members.find(step);
+  return found == members.end() ? nullptr : found->second;
 }
 
 Node& Node::add(std::string_view name, Node value) {
@@ -140,6 +150,10 @@ Node array() {
 
 Node object() {
   return {.kind = Node::Kind::object, .text = {}};
+}
+
+Node printed(const Node& node) {
+  return {.kind = Node::Kind::printed, .text = print(node)};
 }
 
 Result<Node> parse(std::string_view text) {

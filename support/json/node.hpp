@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -16,7 +17,7 @@ namespace panelgate::json {
 inline constexpr std::size_t max_depth = 32;
 
 struct Node {
-  enum class Kind : std::uint8_t { null, boolean, number, string, array, object };
+  enum class Kind : std::uint8_t { null, boolean, number, string, array, object, printed };
   Kind kind = Kind::null;
   std::string text = "null";  ///< A string's contents, or any other single value as it is written.
   std::string key;            ///< Its name in the object that holds it.
@@ -25,12 +26,22 @@ struct Node {
   bool is_container() const { return kind == Kind::array || kind == Kind::object; }
   /// An object's member; of several with one name, the last.
   const Node* find(std::string_view name) const;
-  /// Follows a path such as "main.temp", "list[0].v" or "list.0.v".
-  const Node* follow(std::string_view path) const;
 
   /// Append to an object and to an array.
   Node& add(std::string_view name, Node value);
   Node& push(Node value);
+};
+
+/// Follows paths such as "main.temp", "list[0].v" or "list.0.v". It indexes each large object once, so that
+/// thousands of points can share one document. Documents must outlive it and stay unchanged.
+class PathFinder {
+ public:
+  const Node* follow(const Node& root, std::string_view path);
+
+ private:
+  const Node* step_into(const Node& node, std::string_view step);
+
+  std::unordered_map<const Node*, std::unordered_map<std::string_view, const Node*>> members_;
 };
 
 Node boolean(bool value);
@@ -39,6 +50,8 @@ Node number(Number value);
 Node string(std::string_view value);
 Node array();
 Node object();
+/// Only the text that `node` prints as, which is far cheaper to keep and to print again.
+Node printed(const Node& node);
 
 /// Refuses anything nested deeper than max_depth. The caller bounds the size.
 Result<Node> parse(std::string_view text);

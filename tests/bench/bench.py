@@ -2,13 +2,14 @@
 
 import sys
 
+from floods import floods
 from footprint import growth, idle
 from hosts import latency, modbus, mqtt
 from report import HEADINGS, line
 from screens import screens
 from stage import Stage
 
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (modbus, latency, screens, mqtt, idle, growth)}
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (modbus, latency, screens, mqtt, idle, growth, floods)}
 
 
 def main(names):

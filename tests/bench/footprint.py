@@ -67,7 +67,25 @@ def write_cost(gateway, port, points):
     return [1e6 * (cpu_seconds(gateway) - before) / writes]
 
 
+def array_write_cost(stage, count):
+    port = free_port()
+    (stage.folder / f"array{count}").mkdir()
+    path = stage.write_map(uniform_map(stage.folder / f"array{count}", 1, 1, [modbus_at(port)], widget="",
+                                       more=f", count: {count}"))
+    gateway = stage.gateway(path)
+
+    def cost():
+        before = cpu_seconds(gateway)
+        writes, = load("write-blocks", 0.1, port)
+        return [1e6 * (cpu_seconds(gateway) - before) / writes]
+
+    return cost
+
+
 def growth(stage):
+    large, small = interleaved(15, array_write_cost(stage, 61_440), array_write_cost(stage, 1230))
+    yield at_most("CPU for 123 registers of an array of 61,440", large, " µs", 1.2, "of 1,230", small)
+
     sizes = {3000: free_port(), 300: free_port()}
     paths = []
     for points, port in sizes.items():
@@ -78,9 +96,7 @@ def growth(stage):
 
     contenders = []
     for path, (points, port) in zip(paths, sizes.items()):
-        quiet = stage.write_map(path.read_text() + "log: warning\n")
-        stage.start([BINARY, "sim", quiet])
-        wait_until((stage.folder / str(points) / "p32").exists, "the panels")
+        stage.quiet_simulator(path, stage.folder / str(points) / "p32")
         gateway = stage.gateway(path)
         wait_until(lambda: len(gateway.lines("is online")) >= 32, "32 panels")
         contenders.append(partial(write_cost, gateway, port, points))

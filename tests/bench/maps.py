@@ -5,18 +5,18 @@ import re
 from harness import ROOT, free_port
 
 
-def uniform_map(folder, panels, points, hosts, keys="protocol: dgus2", widget="vp: {vp}", more=""):
+def uniform_map(folder, panels, points, hosts, keys="protocol: dgus2", widget="vp: {vp}", more="", name="v{}"):
     """Panels p, p2, p3... on a bus each, with points v0, v1... in neighbouring registers and widgets."""
     names = ["p"] + [f"p{unit}" for unit in range(2, panels + 1)]
     lines = ["version: 1", *hosts, "buses:"]
-    lines += [f"  {name}: {{device: {folder}/{name}, baud: 115200}}" for name in names]
+    lines += [f"  {panel}: {{device: {folder}/{panel}, baud: 115200}}" for panel in names]
     lines += ["panels:"]
-    for unit, name in enumerate(names, 1):
-        lines += [f"  {name}:", f"    bus: {name}", f"    unit: {unit}"]
+    for unit, panel in enumerate(names, 1):
+        lines += [f"  {panel}:", f"    bus: {panel}", f"    unit: {unit}"]
         lines += [f"    {key}" for key in keys.split(", ")] + ["    points:"]
         for index in range(points):
             shown = f", widget: {{{widget.format(vp=0x5000 + index, id=index + 1)}}}" if widget else ""
-            lines += [f"      v{index}: {{modbus: {index}{shown}{more}}}"]
+            lines += [f"      {name.format(index)}: {{modbus: {index}{shown}{more.replace('INDEX', str(index))}}}"]
     return "\n".join(lines) + "\n"
 
 

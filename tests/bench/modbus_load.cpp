@@ -2,6 +2,7 @@
 #include <sys/epoll.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <iostream>
@@ -82,6 +83,28 @@ void write_registers(const Arguments& arguments) {
   std::cout
       << Masters(arguments.at(4), std::stoi(arguments[1])).ask_until(deadline_after(arguments[0]), {next, 12})
       << '\n';
+}
+
+/// SECONDS PORT: changes the first 123 registers with each request, and prints how many requests.
+void write_blocks(const Arguments& arguments) {
+  const auto next = [](unsigned serial) {
+    return request(
+        1, 16, word(0) + word(123) + static_cast<char>(246) + std::string(246, static_cast<char>(serial)));
+  };
+  std::cout << Masters(arguments.at(1), 1).ask_until(deadline_after(arguments[0]), {next, 12}) << '\n';
+}
+
+/// SECONDS PORT: reads ten registers every millisecond, and prints the longest wait in milliseconds.
+void time_longest_wait(const Arguments& arguments) {
+  const int connection = connect_to(arguments.at(1));
+  std::chrono::duration<double, std::milli> longest{};
+  for (const auto end = deadline_after(arguments[0]); Clock::now() < end; usleep(1000)) {
+    const auto start = Clock::now();
+    send_all(connection, request(1, 3, word(0) + word(10)));
+    receive_exactly(connection, 29);
+    longest = std::max<decltype(longest)>(longest, Clock::now() - start);
+  }
+  std::cout << longest.count() << '\n';
 }
 
 }  // namespace bench

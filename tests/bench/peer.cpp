@@ -107,6 +107,8 @@ int main(int argc, char** argv) try {
       {"poll", bench::poll_terminal},
       {"read", bench::read_registers},
       {"write", bench::write_registers},
+      {"write-blocks", bench::write_blocks},
+      {"longest-wait", bench::time_longest_wait},
       {"first-byte", bench::time_first_byte},
       {"mqtt-in", bench::send_to_client},
       {"mqtt-out", bench::hear_from_client}};

@@ -21,6 +21,8 @@ void poll_terminal(const Arguments& arguments);
 /// Loads, which print one figure.
 void read_registers(const Arguments& arguments);
 void write_registers(const Arguments& arguments);
+void write_blocks(const Arguments& arguments);
+void time_longest_wait(const Arguments& arguments);
 void time_first_byte(const Arguments& arguments);
 void send_to_client(const Arguments& arguments);
 void hear_from_client(const Arguments& arguments);

@@ -12,7 +12,7 @@ from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 
-from harness import BINARY, Broker, Process, Simulator, free_port
+from harness import BINARY, Broker, Process, Simulator, free_port, wait_until
 from harness.web import WebClient
 
 PEER = BINARY.with_name("bench_peer")
@@ -44,6 +44,11 @@ class Stage(contextlib.ExitStack):
 
     def simulator(self, path):
         return self.start([BINARY, "sim", path], "simulator ready", Simulator)
+
+    def quiet_simulator(self, path, last_device):
+        """For a large map, where the log of each widget would take most of the time."""
+        self.start([BINARY, "sim", self.write_map(path.read_text() + "log: warning\n")])
+        wait_until(last_device.exists, "the panels")
 
     def baseline(self, *arguments):
         return self.start([PEER, *arguments], "listening")

@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
+#include <random>
 
 #include "mapping/encoding.hpp"
 #include "tests/helpers/hex.hpp"
@@ -70,6 +72,47 @@ TEST(Text, FindsTheWordThatWasMeant) {
   EXPECT_EQ(nearest("devcie", words), "device");
   EXPECT_EQ(nearest("baudrate", words), "baud");
   EXPECT_FALSE(nearest("colour", words));
+}
+
+/// The textbook table, with swaps of neighbours.
+std::size_t edits_between(std::string_view from, std::string_view to) {
+  std::vector table(from.size() + 1, std::vector<std::size_t>(to.size() + 1));
+  for (std::size_t i = 0; i <= from.size(); ++i) {
+    for (std::size_t j = 0; j <= to.size(); ++j) {
+      auto& cell = table[i][j] = std::max(i, j);
+      if (i == 0 || j == 0) continue;
+      cell = std::min({table[i - 1][j] + 1, table[i][j - 1] + 1,
+                       table[i - 1][j - 1] + (from[i - 1] != to[j - 1] ? 1 : 0)});
+      if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1]) {
+        cell = std::min(cell, table[i - 2][j - 2] + 1);
+      }
+    }
+  }
+  return table.back().back();
+}
+
+TEST(Text, TheNearestWordIsTheFirstWithTheFewestEdits) {
+  std::mt19937 random(1);
+  const auto mistyped = [&](std::string word) {
+    for (auto edits = 1 + random() % (1 + word.size() / 4); edits > 0; --edits) {
+      const auto at = random() % (word.size() - 1);
+      if (random() % 3 == 0) {
+        std::swap(word[at], word[at + 1]);
+      } else {
+        word.replace(at, random() % 2, random() % 2, static_cast<char>('a' + random() % 3));
+      }
+    }
+    return word;
+  };
+  for (std::size_t round = 0; round < 570; ++round) {
+    std::string word(8 + round % 57, ' ');
+    for (char& letter : word) letter = static_cast<char>('a' + random() % 3);
+    const std::array names{mistyped(word), mistyped(word), mistyped(word), mistyped(word)};
+    const std::vector<std::string_view> candidates(names.begin(), names.end());
+    const auto best = std::ranges::min(candidates, {}, [&](auto name) { return edits_between(word, name); });
+    if (edits_between(word, best) > (word.size() + 1) / 3) continue;
+    EXPECT_EQ(nearest(word, candidates), best) << word;
+  }
 }
 
 }  // namespace

@@ -18,11 +18,16 @@ RtuServer::RtuServer(io::EventLoop& loop, Responder& responder, const SerialConf
 
 void RtuServer::receive(ByteView bytes) {
   session_.receive(bytes, plant_.now());
-  timer_.expire_at(session_.deadline());
+  await_more();
 }
 
 void RtuServer::advance() {
   session_.advance(plant_.now());
+  await_more();
+}
+
+void RtuServer::await_more() {
+  link_.hold(session_.is_behind());
   timer_.expire_at(session_.deadline());
 }
 

@@ -20,6 +20,7 @@ class RtuServer {
  private:
   void receive(ByteView bytes);
   void advance();
+  void await_more();
 
   const Plant& plant_;
   SerialConfig serial_;

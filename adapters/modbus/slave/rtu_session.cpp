@@ -8,6 +8,8 @@ namespace panelgate::modbus::slave {
 namespace {
 
 constexpr std::size_t most_rtu_requests = 128;
+/// A broadcast is carried out once for each unit. This bounds one call's work, counted in bytes of requests.
+constexpr std::size_t broadcast_bytes_per_call = 512;
 /// Covers an adapter's delay in sending, yet ends before the 5 ms that TOPWAY's masters leave.
 constexpr Duration baud_change_margin = std::chrono::milliseconds(3);
 
@@ -59,7 +61,8 @@ void RtuSession::advance(TimePoint now) {
 
 void RtuSession::work(TimePoint now) {
   while (const auto frame = framer_.next(now)) take(*frame);
-  while (waiting_for_disk_ == 0) {
+  std::size_t bytes_done = 0;
+  for (broadcast(bytes_done); waiting_for_disk_ == 0 && !is_behind(); broadcast(bytes_done)) {
     if (!reply_.empty() && now < reply_time()) break;
     if (!reply_.empty()) send_reply(now);
     if (requests_.empty()) break;
@@ -77,7 +80,7 @@ void RtuSession::work(TimePoint now) {
 
 TimePoint RtuSession::deadline() const {
   return std::min({framer_.deadline(), framer_.echoes().deadline(), reply_.empty() ? never : reply_time(),
-                   baud_change_time()});
+                   baud_change_time(), is_behind() ? last_arrival_ : never});
 }
 
 TimePoint RtuSession::reply_time() const {
@@ -118,8 +121,15 @@ void RtuSession::start_in_hand() {
   }
   client_->count(&Traffic::unanswered);
   if (in_hand_.unit != broadcast_unit || !is_write(in_hand_.pdu[0])) return;
-  for (const auto unit : responder_.units().ids()) {
-    if (!responder_.answer(*client_, unit, in_hand_.pdu, reply)) ++waiting_for_disk_;
+  const auto& units = responder_.units().ids();
+  broadcast_to_.assign(units.begin(), units.end());
+}
+
+void RtuSession::broadcast(std::size_t& bytes_done) {
+  for (; is_behind() && bytes_done < broadcast_bytes_per_call; bytes_done += in_hand_.pdu.size()) {
+    Pdu unsent;
+    if (!responder_.answer(*client_, broadcast_to_.front(), in_hand_.pdu, unsent)) ++waiting_for_disk_;
+    broadcast_to_.pop_front();
   }
 }
 

@@ -32,6 +32,8 @@ class RtuSession {
   /// Due at deadline(), which either function may move.
   void advance(TimePoint now);
   TimePoint deadline() const;
+  /// While a broadcast has yet to reach some units, deadline() has passed. Hold back further bytes.
+  bool is_behind() const { return !broadcast_to_.empty(); }
   /// The port has closed: what was under way is forgotten, and so is whether the adapter echoes.
   void reset();
 
@@ -47,6 +49,7 @@ class RtuSession {
   void work(TimePoint now);
   void take(const RtuFrame& frame);
   void start_in_hand();
+  void broadcast(std::size_t& bytes_done);
   void hold_reply(const Pdu& reply);
   void finish_late(const Pdu& reply);
   void send_reply(TimePoint now);
@@ -64,7 +67,8 @@ class RtuSession {
 
   std::deque<Request> requests_;
   Request in_hand_;
-  unsigned waiting_for_disk_ = 0;  ///< A broadcast may wait once for each unit.
+  std::deque<std::uint8_t> broadcast_to_;  ///< The units that have yet to get `in_hand_`.
+  unsigned waiting_for_disk_ = 0;          ///< A broadcast may wait once for each unit.
   Bytes reply_;
 };
 

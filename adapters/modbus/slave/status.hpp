@@ -20,7 +20,6 @@ struct Traffic {
 
 struct ClientStatus {
   std::string address;
-  TimePoint connected_at;
   TimePoint last_heard;
   Traffic traffic;
 };

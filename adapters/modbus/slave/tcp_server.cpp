@@ -21,39 +21,32 @@ class TcpServer::Connection {
   Connection(TcpServer& server, io::Descriptor socket, io::Peer peer, std::shared_ptr<Client> client)
       : server_(server),
         peer_(std::move(peer)),
-        connected_at_(server.responder_.units().plant().now()),
-        last_heard_(connected_at_),
-        session_(server.responder_, std::move(client), [this] { send_replies(); }),
+        last_heard_(server.responder_.units().plant().now()),
+        task_(server.loop_, [this] { send_replies(); }),
+        session_(server.responder_, std::move(client), [this] { task_.run(); }),
         stream_(server.loop_, std::move(socket),
                 {.on_data = [this](ByteView bytes) { receive(bytes); },
                  .on_closed = [this](const std::string& reason) { close(reason); },
-                 .on_drained = [this] { send_replies(); }}) {}
+                 .on_drained = [this] { task_.run(); }}) {}
 
   const io::Peer& peer() const { return peer_; }
   TimePoint last_heard() const { return last_heard_; }
-  ClientStatus status() const {
-    return {to_string(peer_.endpoint), connected_at_, last_heard_, session_.client().traffic};
-  }
+  ClientStatus status() const { return {to_string(peer_.endpoint), last_heard_, session_.client().traffic}; }
 
  private:
   void receive(ByteView bytes) {
     last_heard_ = server_.responder_.units().plant().now();
     session_.receive(bytes, last_heard_);
-    send_replies();
+    stream_.pause_reading();
+    task_.run();
   }
 
-  /// A master that does not read, or that waits for the disk, is not read from, so nothing piles up.
+  /// A master is not read from until all its requests are answered and the replies have left, so nothing
+  /// piles up.
   void send_replies() {
-    while (stream_.unsent() == 0) {
-      const auto replies = session_.take_replies();
-      if (replies.empty()) break;
-      stream_.write(replies);
-    }
-    if (stream_.unsent() > 0 || session_.is_waiting()) {
-      stream_.pause_reading();
-    } else {
-      stream_.resume_reading();
-    }
+    if (stream_.unsent() == 0) stream_.write(session_.take_replies([this] { return task_.has_time(); }));
+    if (stream_.unsent() > 0 || session_.is_waiting()) return;
+    session_.has_more() ? task_.run_later() : stream_.resume_reading();
   }
 
   void close(const std::string& reason) {
@@ -65,8 +58,8 @@ class TcpServer::Connection {
 
   TcpServer& server_;
   io::Peer peer_;
-  TimePoint connected_at_;
   TimePoint last_heard_;
+  io::Task task_;
   TcpSession session_;
   io::Stream stream_;
 };

@@ -25,17 +25,20 @@ TcpSession::~TcpSession() {
   client_->on_late_reply = nullptr;
 }
 
-ByteView TcpSession::take_replies() {
+ByteView TcpSession::take_replies(const std::function<bool()>& has_time) {
   if (std::exchange(output_taken_, true)) output_.clear();
-  while (!waiting_ && !framer_.is_between_frames() && output_.size() < reply_batch_size) {
+  stopped_early_ = true;
+  while (!waiting_ && has_more() && output_.size() < reply_batch_size) {
     const auto frame = framer_.next();
-    if (!frame) break;
-    if (!frame->is_garbage) {
+    if (!frame) {
+      stopped_early_ = false;
+    } else if (frame->is_garbage) {
+      client_->count(&Traffic::garbage);
+      if (log::tracing()) log::frame(client_->name, log::Direction::received, frame->bytes, "not a request");
+    } else {
       answer(*frame);
-      continue;
     }
-    client_->count(&Traffic::garbage);
-    if (log::tracing()) log::frame(client_->name, log::Direction::received, frame->bytes, "not a request");
+    if (has_more() && !has_time()) break;
   }
   return output_;
 }

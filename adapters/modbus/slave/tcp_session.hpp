@@ -19,10 +19,13 @@ class TcpSession {
   TcpSession& operator=(const TcpSession&) = delete;
 
   const Client& client() const { return *client_; }
-  /// Hold back further bytes until take_replies() is empty and nothing is waiting.
+  /// Hold back further bytes while has_more() or is_waiting().
   void receive(ByteView bytes, TimePoint now) { framer_.receive(bytes, now); }
-  /// Answers what has arrived, up to a batch that is worth one write. The bytes last until the next call.
-  ByteView take_replies();
+  /// Answers the next request that has arrived, and more while `has_time`, up to a batch that is worth one
+  /// write. The bytes last until the next call.
+  ByteView take_replies(const std::function<bool()>& has_time = [] { return true; });
+  /// Whether take_replies() stopped before the end of what has arrived.
+  bool has_more() const { return stopped_early_ && !framer_.is_between_frames(); }
   bool is_waiting() const { return waiting_; }
 
  private:
@@ -36,6 +39,7 @@ class TcpSession {
   Pdu reply_;
   Bytes output_;
   bool output_taken_ = true;
+  bool stopped_early_ = false;
   bool waiting_ = false;
 };
 

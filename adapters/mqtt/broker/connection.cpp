@@ -18,6 +18,7 @@ Connection::Connection(io::EventLoop& loop, Handlers handlers)
     : handlers_(std::move(handlers)),
       mailbox_(loop, 1),
       gathering_timer_(loop, [this] { collect(); }),
+      task_(loop, [this] { handle_batch(); }),
       exchange_(std::make_shared<Exchange>()) {
   exchange_->wake_loop = [this, sender = mailbox_.sender()] { sender.try_send([this] { collect(); }); };
 }
@@ -48,6 +49,7 @@ void Connection::close(Messages last_words) {
   link_ = 0;
   exchange_->target.reset();
   ++exchange_->order;
+  batch_.reset();
   exchange_->inbox.take();
   exchange_->fault.reset();
   exchange_->changed.notify_all();
@@ -81,30 +83,45 @@ void Connection::collect() {
   const auto now = std::chrono::steady_clock::now();
   std::unique_lock lock(exchange_->mutex);
   exchange_->loop_told = false;
-  const auto messages = exchange_->inbox.take();
-  const auto fault = std::exchange(exchange_->fault, std::nullopt);
-  const auto refusal = std::exchange(exchange_->refusal, std::nullopt);
   const bool untuned = std::exchange(exchange_->untuned, false);
-  const auto link = exchange_->link;
   const bool has_room = exchange_->room_wanted && exchange_->in_flight <= Exchange::refill_level;
   if (has_room) exchange_->room_wanted = false;
   superseded_ = exchange_->inbox.superseded();
-  const bool gathering = !messages.empty() && (exchange_->gathering || now - last_receipt_ < gathering_time);
+  // Until a batch is finished, later messages wait in the inbox, which has the bounds.
+  collect_again_ = batch_.has_value();
+  if (!batch_) {
+    batch_ = {.messages = exchange_->inbox.take(),
+              .refusal = std::exchange(exchange_->refusal, std::nullopt),
+              .fault = std::exchange(exchange_->fault, std::nullopt),
+              .link = exchange_->link};
+  }
+  const bool received = !batch_->messages.empty();
+  const bool gathering = received && (exchange_->gathering || now - last_receipt_ < gathering_time);
   exchange_->gathering = gathering;
   lock.unlock();
 
-  if (!messages.empty()) last_receipt_ = now;
+  if (received) last_receipt_ = now;
   gathering_timer_.expire_at(gathering ? now + gathering_time : never);
-  for (const auto& message : messages) handlers_.received(message);
   if (untuned && untuned_warnings_.admit(now)) {
     log::warning(
         "mqtt: cannot find the broker's socket to set its TCP options; messages may be 40 ms late, and an "
         "event may arrive after an outage");
   }
-  if (refusal) handlers_.refused(*refusal);
-  if (fault) handlers_.failed(*fault);
-  if (std::exchange(link_, link) != link && link != 0) handlers_.connected();
+  task_.run();
   if (has_room) handlers_.room();
+}
+
+void Connection::handle_batch() {
+  if (!batch_) return;
+  while (batch_->handled < batch_->messages.size()) {
+    handlers_.received(std::exchange(batch_->messages[batch_->handled++], {}));
+    if (batch_->handled < batch_->messages.size() && !task_.has_time()) return task_.run_later();
+  }
+  const Batch batch = *std::exchange(batch_, std::nullopt);
+  if (collect_again_) gathering_timer_.expire_soon();
+  if (batch.refusal) handlers_.refused(*batch.refusal);
+  if (batch.fault) handlers_.failed(*batch.fault);
+  if (std::exchange(link_, batch.link) != batch.link && batch.link != 0) handlers_.connected();
 }
 
 }  // namespace panelgate::mqtt

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "adapters/mqtt/broker/target.hpp"
@@ -43,12 +44,25 @@ class Connection {
   std::uint64_t superseded() const { return superseded_; }
 
  private:
+  /// What one look at the exchange found. The messages are handled before the rest is told.
+  struct Batch {
+    Messages messages;
+    std::size_t handled = 0;
+    std::optional<std::string> refusal;
+    std::optional<std::string> fault;
+    std::uint64_t link = 0;
+  };
+
   void collect();
+  void handle_batch();
   void hand_over(Messages& messages);
 
   Handlers handlers_;
   io::Mailbox mailbox_;
   io::Timer gathering_timer_;
+  std::optional<Batch> batch_;
+  bool collect_again_ = false;  ///< The worker called while `batch_` was in hand.
+  io::Task task_;
   TimePoint last_receipt_;
   std::shared_ptr<Exchange> exchange_;
   io::Worker worker_{Duration::zero()};

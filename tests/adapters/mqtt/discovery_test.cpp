@@ -8,7 +8,7 @@ const MqttConfig with_discovery{.prefix = "pg", .home_assistant = true};
 const WidgetConfig input_widget{.input = true};
 
 std::string member_at(const json::Node& root, std::string_view path) {
-  const auto* node = root.follow(path);
+  const auto* node = json::PathFinder().follow(root, path);
   return node != nullptr ? json::print(*node) : "absent";
 }
 
@@ -122,7 +122,8 @@ TEST(Discovery, AnEntityRemovedWhileTheGatewayWasStoppedGoesToo) {
   Conversation talk(boiler_with({{.name = "kept"}}, with_discovery));
   talk.session.connected();
   EXPECT_EQ(talk.said().at(0), "+" + topic);
-  talk.stored(topic, json::print(device_of(earlier, 0, components_of(earlier, 0))));
+  talk.stored(topic,
+              json::print(device_of(earlier, 0, components_of(earlier, *earlier.find_point(0, "gone")))));
   const auto payloads = announcements(talk);
   ASSERT_EQ(payloads.size(), 2U);
   EXPECT_EQ(member_at(payloads[0], "components.gone"), R"({"platform":"number"})");
@@ -131,6 +132,25 @@ TEST(Discovery, AnEntityRemovedWhileTheGatewayWasStoppedGoesToo) {
   talk.stored(topic, json::print(payloads[1]));
   talk.stored(topic, "{");
   EXPECT_EQ(talk.said(), Lines{});
+}
+
+TEST(Discovery, ALargePanelIsDescribedOverSeveralCallsAndStillBeforeItsStates) {
+  std::vector<PointConfig> points(3 * Discovery::points_per_call);
+  for (std::size_t index = 0; index < points.size(); ++index)
+    points[index].name = "p" + std::to_string(index);
+  points[0].initial = Number(1);
+  Conversation talk(boiler_with(points, with_discovery));
+  talk.session.connected();
+  const auto is_state = [](const Message& message) { return message.topic == "pg/boiler/p0"; };
+  for (int call = 0; call < 3; ++call) {
+    EXPECT_TRUE(std::ranges::none_of(talk.session.take(100), is_state));
+    EXPECT_EQ(talk.session.next_deadline(), talk.plant.now());
+  }
+  const auto last = talk.session.take(100);
+  ASSERT_EQ(last.at(0).topic, "homeassistant/device/pg-boiler/config");
+  EXPECT_EQ(json::parse(last[0].payload)->find("components")->children.size(),
+            talk.plant.map().points.size());
+  EXPECT_TRUE(is_state(last.at(1)));
 }
 
 TEST(Discovery, TurningItOffErasesTheDevice) {

@@ -4,6 +4,7 @@ import getpass
 import json
 import re
 import shutil
+import socket
 import threading
 from collections import namedtuple
 
@@ -13,6 +14,30 @@ from .process import Process
 from .waiting import TIMEOUT, wait_for_value, wait_until
 
 Message = namedtuple("Message", "topic payload retain qos")
+
+
+def _packet(first_byte, body):
+    length, rest = b"", len(body)
+    while rest > 127:
+        length, rest = length + bytes([rest & 127 | 128]), rest >> 7
+    return bytes([first_byte]) + length + bytes([rest]) + body
+
+
+def _counted(text):
+    return len(text.encode()).to_bytes(2, "big") + text.encode()
+
+
+def publication(topic, payload, retain=False):
+    """An MQTT 3.1.1 PUBLISH packet at QoS 0."""
+    return _packet(0x30 | retain, _counted(topic) + payload.encode())
+
+
+def connect_bare(port, client_id=""):
+    """A socket with an MQTT session, to send packets far faster than Paho for Python can."""
+    connection = socket.create_connection(("127.0.0.1", port), TIMEOUT)
+    connection.sendall(_packet(0x10, _counted("MQTT") + bytes([4, 2, 0, 0]) + _counted(client_id)))
+    assert connection.recv(4, socket.MSG_WAITALL) == bytes([0x20, 2, 0, 0])
+    return connection
 
 
 class Broker:

@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <csignal>
+#include <deque>
 #include <optional>
 #include <thread>
 
@@ -112,6 +114,84 @@ TEST(Signals, ReachTheLoopAgainAndAgain) {
     ASSERT_TRUE(loop.run_until([&] { return !caught.empty() && caught.back() == number; }, time_limit));
   }
   EXPECT_EQ(caught.size(), 2U);
+}
+
+/// Tasks that each use a whole slice at every run, and always have more to do.
+class BusyTasks {
+ public:
+  BusyTasks(EventLoop& loop, std::size_t count) : runs(count) {
+    for (std::size_t index = 0; index < count; ++index) {
+      tasks_.emplace_back(loop, [this, index] {
+        while (tasks_[index].has_time()) std::this_thread::yield();
+        ++runs[index];
+        ++total;
+        tasks_[index].run_later();
+      });
+    }
+    for (auto& task : tasks_) task.run();
+  }
+
+  std::vector<int> runs;
+  int total = 0;
+
+ private:
+  std::deque<Task> tasks_;
+};
+
+TEST(Task, RunsAtOnceWhileTheLoopHasTime) {
+  EventLoop loop;
+  int runs = 0;
+  Task task(loop, [&] { ++runs; });
+  task.run();
+  EXPECT_EQ(runs, 1);
+}
+
+TEST(Task, AllTasksTogetherGetOneSliceInATurn) {
+  EventLoop loop;
+  const BusyTasks busy(loop, 20);
+  EXPECT_EQ(busy.total, 1);
+  std::vector<int> totals;
+  Timer every_turn(loop, [&] {
+    totals.push_back(busy.total);
+    every_turn.expire_soon();
+  });
+  every_turn.expire_soon();
+  ASSERT_TRUE(loop.run_until([&] { return std::ranges::min(busy.runs) >= 2; }, time_limit));
+  for (std::size_t turn = 1; turn < totals.size(); ++turn) EXPECT_EQ(totals[turn] - totals[turn - 1], 1);
+  EXPECT_GE(totals.size(), 35U);
+}
+
+TEST(Task, AShortTaskGoesAheadOfLongOnes) {
+  EventLoop loop;
+  const BusyTasks busy(loop, 20);
+  ASSERT_TRUE(loop.run_until([&] { return std::ranges::min(busy.runs) >= 12; }, time_limit));
+  int runs = 0;
+  Task brief(loop, [&] { ++runs; });
+  const int before = busy.total;
+  for (int asked = 1; asked <= 20; ++asked) {
+    brief.run();
+    ASSERT_TRUE(loop.run_until([&] { return runs == asked; }, time_limit));
+  }
+  // First in, first out would make it 400.
+  EXPECT_LT(busy.total - before, 200);
+}
+
+TEST(Task, MayBeDestroyedWhileItWaitsOrRuns) {
+  EventLoop loop;
+  std::string ran;
+  std::optional<Task> first;
+  std::optional<Task> second;
+  first.emplace(loop, [&] {
+    second.reset();
+    first.reset();
+    ran += '1';
+  });
+  second.emplace(loop, [&] { ran += '2'; });
+  Task third(loop, [&] { ran += '3'; });
+  for (Task* task : {&*first, &*second, &third, &third}) task->run_later();
+  ASSERT_TRUE(loop.run_until([&] { return ran.ends_with('3'); }, time_limit));
+  run_for(loop, std::chrono::milliseconds(5));
+  EXPECT_EQ(ran, "13");
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ namespace {
 
 std::string found_at(std::string_view document, std::string_view path) {
   const auto root = parse(document);
-  const auto* node = root->follow(path);
+  const auto* node = PathFinder().follow(*root, path);
   return node != nullptr ? print(*node) : "nothing";
 }
 

@@ -138,5 +138,13 @@ TEST(PagesOfHosts, ForgetTheLongestGoneAndNeverOneThatIsConnected) {
   EXPECT_EQ(hosts.of({2})->of_unit[1], RegisterPage::n16);
 }
 
+TEST_F(TcpFraming, WithNoTimeLeftEachCallAnswersOneRequestAndKeepsTheRest) {
+  session.receive(test::hex(read + " " + read + " " + read), clock.now);
+  for (const bool more : {true, true, false}) {
+    EXPECT_EQ(to_hex(session.take_replies([] { return false; })), answer);
+    EXPECT_EQ(session.has_more(), more);
+  }
+}
+
 }  // namespace
 }  // namespace panelgate::modbus::slave
