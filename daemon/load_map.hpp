@@ -8,7 +8,6 @@
 
 #include "engine/bus/bus_check.hpp"
 #include "mapping/loader/loader.hpp"
-#include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
 
 namespace panelgate::daemon {

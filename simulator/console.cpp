@@ -7,7 +7,7 @@
 
 #include "mapping/text.hpp"
 #include "simulator/console_words.hpp"
-#include "simulator/names.hpp"
+#include "simulator/site.hpp"
 
 namespace panelgate::sim {
 namespace {

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "mapping/text.hpp"
-#include "simulator/names.hpp"
+#include "simulator/site.hpp"
 
 namespace panelgate::sim {
 namespace {

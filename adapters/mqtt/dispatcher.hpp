@@ -7,8 +7,8 @@
 #include <string>
 #include <unordered_map>
 
-#include "adapters/mqtt/payload.hpp"
-#include "adapters/mqtt/routes.hpp"
+#include "adapters/mqtt/message.hpp"
+#include "adapters/mqtt/topics.hpp"
 #include "mapping/plant.hpp"
 
 namespace panelgate::mqtt {

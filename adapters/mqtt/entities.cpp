@@ -6,7 +6,6 @@
 #include <cmath>
 #include <set>
 
-#include "adapters/mqtt/digest.hpp"
 #include "adapters/mqtt/topics.hpp"
 #include "mapping/conversion.hpp"
 #include "support/json/messages.hpp"

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "adapters/mqtt/broker/connection.hpp"
-#include "adapters/mqtt/payload.hpp"
+#include "adapters/mqtt/message.hpp"
 #include "adapters/mqtt/topics.hpp"
 #include "support/json/messages.hpp"
 

@@ -4,13 +4,28 @@
 #include <deque>
 #include <functional>
 #include <string>
+#include <unordered_map>
 
 #include "adapters/mqtt/dispatcher.hpp"
-#include "adapters/mqtt/echo_filter.hpp"
+#include "adapters/mqtt/message.hpp"
 #include "adapters/mqtt/outbox.hpp"
 #include "mapping/plant.hpp"
 
 namespace panelgate::mqtt {
+
+/// Recognises the gateway's own publications when they return on a topic that it also subscribes to. MQTT 5
+/// could ask the broker to hold them back, but 3.1.1 cannot, and one way serves both.
+class EchoFilter {
+ public:
+  void expect(const Message& sent);
+  /// True once for each message that was expected.
+  bool is_echo(const Message& received);
+  void clear() { awaited_.clear(); }
+
+ private:
+  static constexpr std::size_t max_per_topic = 4096;
+  std::unordered_map<std::string, std::deque<std::size_t>> awaited_;  ///< Hashes of payloads, oldest first.
+};
 
 class Session : private PlantObserver {
  public:

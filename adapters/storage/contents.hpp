@@ -1,4 +1,4 @@
-// What the file of stored values holds, and what one commit changes in it.
+// What the file of stored values holds, and what a commit or a host's request changes in it.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +7,7 @@
 #include <set>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "mapping/point_config.hpp"
 
@@ -47,6 +48,22 @@ struct Commit {
   std::map<std::pair<std::uint8_t, std::uint16_t>, std::uint16_t> flash;  ///< By unit and address.
 
   bool empty() const { return points.empty() && erased_units.empty() && flash.empty(); }
+};
+
+/// A register of a unit's flash page that no point uses.
+struct FlashWord {
+  std::uint8_t unit = 0;
+  std::uint16_t address = 0;
+  std::uint16_t value = 0;
+};
+
+/// What one request from a host would change among the stored values.
+struct Changes {
+  /// Raw values that the plant will accept. Points that are not stored are passed over.
+  std::vector<std::pair<PointId, Value>> points;
+  /// Units whose flash words all become 0, before `flash` is applied. Points on the page go in `points`.
+  std::vector<std::uint8_t> erased_units;
+  std::vector<FlashWord> flash;
 };
 
 }  // namespace panelgate::storage

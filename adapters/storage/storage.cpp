@@ -8,7 +8,6 @@
 #include "mapping/conversion.hpp"
 #include "mapping/text.hpp"
 #include "support/io/log.hpp"
-#include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
 
 namespace panelgate::storage {

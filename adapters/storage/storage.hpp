@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "adapters/storage/changes.hpp"
+#include "adapters/storage/contents.hpp"
 #include "mapping/part.hpp"
 #include "mapping/result.hpp"
 #include "support/io/event_loop.hpp"

@@ -8,7 +8,6 @@
 #include <string>
 #include <vector>
 
-#include "adapters/storage/changes.hpp"
 #include "adapters/storage/contents.hpp"
 #include "mapping/map.hpp"
 

@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "adapters/web/message.hpp"
-#include "adapters/web/target.hpp"
 #include "mapping/host_config.hpp"
 
 namespace panelgate::web {

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "mapping/result.hpp"
 #include "support/json/node.hpp"
 
 namespace panelgate::web {
@@ -58,5 +59,27 @@ using Respond = std::function<void(Response)>;
 Response json_response(const json::Node& document, Status status = Status::ok);
 /// {"ok": false, "error": why}
 Response failure(Status status, std::string_view why);
+
+struct Parameters {
+  std::vector<std::pair<std::string, std::string>> entries;
+
+  std::optional<std::string_view> find(std::string_view name) const;
+  /// A whole number of at most `max`, or `fallback` where it is absent.
+  Result<std::uint64_t> number(std::string_view name, std::uint64_t fallback,
+                               std::uint64_t max = UINT32_MAX) const;
+};
+
+/// The path and parameters that a request names, decoded.
+struct Target {
+  std::vector<std::string> path;  ///< Its segments; none for "/".
+  Parameters parameters;
+};
+
+/// "a=1&b=2", from a query or a form.
+Result<Parameters> parse_parameters(std::string_view text);
+Result<Target> parse_target(std::string_view text);
+
+/// Removes the text up to the next `separator`, and the separator, and returns the former.
+std::string_view take_until(std::string_view& text, char separator);
 
 }  // namespace panelgate::web

@@ -3,7 +3,6 @@
 
 #include "adapters/web/message.hpp"
 #include "adapters/web/sources.hpp"
-#include "adapters/web/target.hpp"
 #include "mapping/map.hpp"
 
 namespace panelgate::web {

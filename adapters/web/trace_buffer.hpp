@@ -5,7 +5,7 @@
 #include <string>
 
 #include "mapping/plant.hpp"
-#include "support/io/frame_tap.hpp"
+#include "support/io/log.hpp"
 #include "support/json/node.hpp"
 
 namespace panelgate::web {

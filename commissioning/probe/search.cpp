@@ -7,7 +7,7 @@
 
 #include "adapters/panels/command_spec.hpp"
 #include "adapters/panels/protocols.hpp"
-#include "commissioning/probe/asker.hpp"
+#include "commissioning/probe/line.hpp"
 
 namespace panelgate::probe {
 namespace {

@@ -7,7 +7,6 @@
 #include <system_error>
 
 #include "adapters/panels/protocols.hpp"
-#include "adapters/panels/reference.hpp"
 #include "daemon/cli/describe/map_listing.hpp"
 #include "daemon/cli/describe/schema.hpp"
 #include "daemon/cli/subcommands.hpp"

@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <map>
 
-#include "mapping/loader/register_pages.hpp"
+#include "mapping/loader/keys.hpp"
 #include "mapping/text.hpp"
 
 namespace panelgate::loader {

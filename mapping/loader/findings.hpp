@@ -39,4 +39,9 @@ std::string listed(std::span<const std::string_view> words, std::string_view las
 std::string suggestion(std::string_view word, std::span<const std::string_view> candidates,
                        std::string_view plural);
 
+/// Tells a secret by its looks, since a file that does not parse, or a misspelt key, holds one all the same.
+bool names_a_secret(std::string_view key);
+/// Where the part of the text that may be secret starts: after such a key, or at a URL's login. Else npos.
+std::size_t secret_start(std::string_view text);
+
 }  // namespace panelgate::loader

@@ -1,12 +1,14 @@
-// Each key of a map, described once. Validation, suggestions, the JSON Schema and the manual's tables
-// all come from these descriptions.
+// Each key of a map, described once. Validation, suggestions, the JSON Schema and the manual's tables all
+// come from these descriptions.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <string_view>
 #include <vector>
 
+#include "mapping/point_config.hpp"
 #include "mapping/vocabulary.hpp"
 
 namespace panelgate::loader {
@@ -83,6 +85,21 @@ inline Key as_key(const ProtocolKey& key) {
 /// Keys at the top that are ignored, so that anchors have somewhere to live.
 constexpr bool is_template_key(std::string_view key) {
   return key.starts_with("x-") || key.starts_with('.');
+}
+
+/// The Modbus pages as a map names them.
+inline constexpr auto page_words =
+    std::to_array<std::string_view>({"str", "n32", "bmp", "g16", "n16", "flash", "n64", "coil"});
+
+constexpr std::string_view word_for(RegisterPage page) {
+  return page_words[static_cast<std::size_t>(page)];
+}
+
+/// The first address beyond the page.
+constexpr std::uint32_t size_of_page(RegisterPage page) {
+  constexpr std::array<std::uint32_t, page_words.size()> sizes{0xF000, 0x8000, 0xF000, 0xF000,
+                                                               0x8000, 0xF000, 0x8000, 0x10000};
+  return sizes[static_cast<std::size_t>(page)];
 }
 
 }  // namespace panelgate::loader

@@ -1,7 +1,7 @@
 // Reads a point's ties to hosts: its registers, the device that it is polled from, and its topics.
 #include <fmt/core.h>
 
-#include "mapping/loader/register_pages.hpp"
+#include "mapping/loader/keys.hpp"
 #include "mapping/loader/scalars.hpp"
 #include "mapping/loader/sections.hpp"
 

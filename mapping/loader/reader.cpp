@@ -6,9 +6,9 @@
 #include <cctype>
 
 #include "mapping/encoding.hpp"
+#include "mapping/loader/findings.hpp"
 #include "mapping/loader/limits.hpp"
 #include "mapping/loader/scalars.hpp"
-#include "mapping/loader/secrets.hpp"
 #include "mapping/loader/source_text.hpp"
 #include "mapping/text.hpp"
 

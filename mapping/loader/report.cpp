@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "mapping/loader/findings.hpp"
 #include "mapping/loader/limits.hpp"
-#include "mapping/loader/secrets.hpp"
 #include "mapping/loader/source_text.hpp"
 #include "mapping/text.hpp"
 

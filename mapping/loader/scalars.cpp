@@ -7,8 +7,8 @@
 #include <cmath>
 
 #include "mapping/loader/findings.hpp"
+#include "mapping/loader/keys.hpp"
 #include "mapping/loader/limits.hpp"
-#include "mapping/loader/register_pages.hpp"
 #include "mapping/text.hpp"
 
 namespace panelgate::loader {

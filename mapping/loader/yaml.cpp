@@ -12,7 +12,7 @@
 
 #include "mapping/loader/limits.hpp"
 #include "mapping/loader/source_text.hpp"
-#include "mapping/loader/tree_builder.hpp"
+#include "mapping/loader/tree.hpp"
 #include "mapping/loader/typing.hpp"
 #include "mapping/text.hpp"
 

@@ -11,7 +11,6 @@
 #include <mutex>
 #include <utility>
 
-#include "support/io/frame_tap.hpp"
 #include "support/io/line_writer.hpp"
 
 namespace panelgate::log {

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string_view>
 
@@ -57,5 +58,11 @@ class Throttle {
   std::optional<TimePoint> last_;
   std::uint64_t held_back_ = 0;
 };
+
+/// A second reader of the frames that log::frame() is given, whatever the log's level.
+using FrameTap = std::function<void(std::string_view wire, Direction, ByteView, std::string_view meaning)>;
+
+/// Taps the calling thread's frames, and makes tracing() true there, until it is called with nullptr.
+void set_frame_tap(const FrameTap* tap);
 
 }  // namespace panelgate::log

@@ -1,4 +1,4 @@
-// Plans the reads that cover a device's points: merges neighbours, and splits a block that is refused.
+// A device's points as registers or bits: the blocks that read them, and the requests that write them.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "adapters/modbus/master/request.hpp"
+#include "mapping/host_config.hpp"
 #include "mapping/point_config.hpp"
 
 namespace panelgate::modbus::master {
@@ -48,5 +50,15 @@ std::vector<Block> plan_blocks(std::span<const Extent> extents, std::uint16_t ma
 /// Two smaller reads for the same points, parted at the widest gap. Empty where there is nothing to part.
 /// A single array or text is halved only while it is longer than `long_above`.
 std::optional<std::pair<Block, Block>> split(const Block& block, std::uint32_t long_above);
+
+Extent extent_of(const PointConfig& point, const PollConfig& place);
+Value value_of(const PointConfig& point, const PollConfig& place, std::span<const std::uint16_t> words);
+/// With a `bit`, the register in which only that bit may be set.
+Words words_of(const PointConfig& point, const PollConfig& place, const Value& raw);
+
+Request read_request(std::uint8_t unit, Table table, std::uint16_t address, std::uint16_t count);
+/// Writes as many of the extent's words, from `first` on, as one request can.
+Request write_request(std::uint8_t unit, const Extent& extent, const Words& words, std::size_t first,
+                      DeviceConfig::WriteFunction function);
 
 }  // namespace panelgate::modbus::master

@@ -1,8 +1,9 @@
 #include "adapters/modbus/master/device.hpp"
 
 #include <algorithm>
+#include <utility>
 
-#include "adapters/modbus/master/point_words.hpp"
+#include "adapters/modbus/master/blocks.hpp"
 
 namespace panelgate::modbus::master {
 namespace {
@@ -34,6 +35,37 @@ bool has_same_words(const PointConfig& before, const PointConfig& now) {
 }
 
 }  // namespace
+
+bool WriteQueue::push(PendingWrite write) {
+  auto& tally = tallies_[write.point];
+  if (tally.last != nullptr && !tally.last->started && !tally.last->is_press && !write.is_press) {
+    for (std::size_t word = 0; word < write.unsent.size(); ++word) {
+      if (tally.last->unsent[word]) write.unsent[word] = true;
+    }
+    *tally.last = std::move(write);
+    return true;
+  }
+  if (tally.writes >= most_for_a_point) return false;
+  tally = {tally.writes + 1, &writes_.emplace_back(std::move(write))};
+  return true;
+}
+
+PendingWrite WriteQueue::pop() {
+  auto write = std::move(writes_.front());
+  writes_.pop_front();
+  if (--tallies_[write.point].writes == 0) tallies_.erase(write.point);
+  return write;
+}
+
+void WriteQueue::renumber(const std::function<std::optional<PointId>(PointId)>& new_id) {
+  tallies_.clear();
+  for (auto& write : std::exchange(writes_, {})) {
+    if (const auto point = new_id(write.point)) {
+      write.point = *point;
+      push(std::move(write));
+    }
+  }
+}
 
 void Device::follow(const DeviceConfig& config, const std::vector<PointId>& points, const MapChange* change) {
   const auto former = std::exchange(targets_, {});

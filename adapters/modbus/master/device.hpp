@@ -1,15 +1,54 @@
 // One polled device: what to ask it next, and what its answers mean for the points. It does no I/O.
 #pragma once
 
+#include <deque>
+#include <functional>
 #include <map>
+#include <optional>
 #include <unordered_map>
+#include <vector>
 
 #include "adapters/modbus/master/blocks.hpp"
-#include "adapters/modbus/master/write_queue.hpp"
+#include "adapters/modbus/master/request.hpp"
 #include "mapping/plant.hpp"
+#include "mapping/point_config.hpp"
 #include "support/io/log.hpp"
 
 namespace panelgate::modbus::master {
+
+struct PendingWrite {
+  PointId point = 0;
+  Words words;
+  std::vector<bool> unsent;  ///< By word. Of an array, only what was written is sent.
+  bool is_press = false;     ///< Each edge of a button reaches the device, however fast the next one follows.
+  unsigned repeats_left = 0;  ///< For when it fails.
+  bool started = false;
+  bool register_read = false;  ///< For a `bit`: the register's other bits have been filled in.
+};
+
+/// The values that wait to be written to one device: the latest for each point, and every press. First in,
+/// first out, so that a setpoint entered before a press arrives before it.
+class WriteQueue {
+ public:
+  static constexpr unsigned most_for_a_point = 32;
+
+  /// False if too many presses of this point are waiting.
+  bool push(PendingWrite write);
+  bool empty() const { return writes_.empty(); }
+  bool holds(PointId point) const { return tallies_.contains(point); }
+  PendingWrite& front() { return writes_.front(); }
+  PendingWrite pop();
+  /// Gives each write its point's new id, and drops it where there is none.
+  void renumber(const std::function<std::optional<PointId>(PointId)>& new_id);
+
+ private:
+  struct Tally {
+    unsigned writes = 0;
+    PendingWrite* last = nullptr;
+  };
+  std::deque<PendingWrite> writes_;
+  std::unordered_map<PointId, Tally> tallies_;
+};
 
 struct DeviceStatus {
   enum class State : std::uint8_t { not_yet_asked, online, offline };

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "adapters/modbus/master/blocks.hpp"
 #include "adapters/modbus/master/connection.hpp"
-#include "adapters/modbus/master/point_words.hpp"
 
 namespace panelgate::modbus {
 namespace master {

@@ -3,7 +3,6 @@
 
 #include "adapters/modbus/master/connection.hpp"
 #include "adapters/modbus/master/device_scheduler.hpp"
-#include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
 
 namespace panelgate::modbus::master {

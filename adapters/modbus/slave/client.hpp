@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <utility>
@@ -60,6 +61,25 @@ struct Client : std::enable_shared_from_this<Client> {
   std::shared_ptr<ChosenPages> host_pages;  ///< Where the next connection from its IP address starts.
   Traffic traffic;
   std::function<void(const Pdu&)> on_late_reply;  ///< Empty once the master has left.
+};
+
+using IpAddress = std::array<std::uint8_t, 16>;
+
+/// The pages that each IP address chose last, so that a tool which reconnects for every request can page.
+class HostPages {
+ public:
+  static constexpr std::size_t most_hosts = 1024;
+
+  /// When the table is full, the host that connected longest ago and has since left is forgotten.
+  std::shared_ptr<ChosenPages> of(const IpAddress& address);
+
+ private:
+  struct Host {
+    std::shared_ptr<ChosenPages> pages;
+    std::uint64_t last_connection = 0;
+  };
+  std::map<IpAddress, Host> hosts_;
+  std::uint64_t connections_ = 0;
 };
 
 }  // namespace panelgate::modbus::slave

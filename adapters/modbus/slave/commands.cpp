@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/modbus/slave/clock_words.hpp"
+#include "adapters/modbus/slave/sfrs.hpp"
 
 namespace panelgate::modbus::slave {
 namespace {

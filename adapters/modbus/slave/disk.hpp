@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/storage/changes.hpp"
+#include "adapters/storage/contents.hpp"
 #include "mapping/bytes.hpp"
 #include "mapping/result.hpp"
 

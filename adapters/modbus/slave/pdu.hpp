@@ -1,4 +1,4 @@
-// What TCP and RTU share: a PDU, a refusal, and the size of each function's request and reply.
+// What TCP and RTU share: a PDU, a refusal, the size of each function's frames, and what a request asks for.
 #pragma once
 
 #include <array>
@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "adapters/modbus/protocol.hpp"
+#include "adapters/modbus/slave/memory.hpp"
 #include "mapping/bytes.hpp"
 
 namespace panelgate::modbus::slave {
@@ -55,5 +56,25 @@ std::size_t reply_size(ByteView start);
 /// Empty for a function that the Modbus specification does not define.
 std::string_view function_name(std::uint8_t function);
 bool is_write(std::uint8_t function);
+
+/// Room for the registers or coils of any one request.
+using RequestWords = std::array<std::uint16_t, most_bits_read>;
+
+/// What a request for registers or coils asks for, within the limits of the Modbus specification. The write,
+/// if there is one, comes before the read.
+struct RegisterRequest {
+  bool is_for_coils = false;
+  std::uint32_t write_address = 0;
+  WordView written;
+  std::uint16_t mask = all_bits;
+  std::uint32_t read_address = 0;
+  std::uint32_t read_count = 0;
+};
+
+bool is_register_function(std::uint8_t function);
+/// Takes a request of the size that its function needs. `written` will lie in `room`.
+Verdict parse_register_request(ByteView pdu, RequestWords& room, RegisterRequest& request);
+/// Adds the byte count and the values that were read.
+void add_values(const RegisterRequest& request, WordView values, Pdu& reply);
 
 }  // namespace panelgate::modbus::slave

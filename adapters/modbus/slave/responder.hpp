@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "adapters/modbus/slave/disk.hpp"
-#include "adapters/modbus/slave/register_requests.hpp"
+#include "adapters/modbus/slave/pdu.hpp"
 #include "adapters/modbus/slave/sfrs.hpp"
 #include "adapters/modbus/slave/writer.hpp"
 

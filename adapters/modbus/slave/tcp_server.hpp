@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 
-#include "adapters/modbus/slave/host_pages.hpp"
+#include "adapters/modbus/slave/client.hpp"
 #include "adapters/modbus/slave/responder.hpp"
 #include "adapters/modbus/slave/status.hpp"
 #include "support/io/listener.hpp"

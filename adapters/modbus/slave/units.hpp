@@ -6,15 +6,32 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string_view>
 #include <vector>
 
-#include "adapters/modbus/slave/file_lock.hpp"
 #include "adapters/modbus/slave/register_image.hpp"
 #include "adapters/modbus/slave/sfr_table.hpp"
 #include "adapters/modbus/slave/timers.hpp"
 #include "mapping/plant.hpp"
+#include "mapping/time.hpp"
 
 namespace panelgate::modbus::slave {
+
+/// The lock on a unit's user file, which slows down whoever guesses at its password.
+class FileLock {
+ public:
+  enum class Attempt { opened, wrong, too_soon };
+
+  /// A wrong guess locks it again. One that comes too soon is not looked at, and changes nothing.
+  Attempt try_password(std::string_view guess, std::string_view password, TimePoint now);
+  bool is_open() const { return open_; }
+  void close() { open_ = false; }
+
+ private:
+  bool open_ = false;
+  unsigned wrong_guesses_ = 0;
+  TimePoint next_attempt_;
+};
 
 enum class CommandResult : std::uint16_t { done, unsupported, offline, failed };
 

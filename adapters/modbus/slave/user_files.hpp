@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "adapters/modbus/slave/disk.hpp"
-#include "support/io/mailbox.hpp"
+#include "support/io/worker.hpp"
 
 namespace panelgate::modbus::slave {
 

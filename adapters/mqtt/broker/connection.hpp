@@ -9,7 +9,6 @@
 
 #include "adapters/mqtt/broker/target.hpp"
 #include "support/io/log.hpp"
-#include "support/io/mailbox.hpp"
 #include "support/io/worker.hpp"
 
 namespace panelgate::mqtt {

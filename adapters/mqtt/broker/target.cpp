@@ -8,7 +8,6 @@
 #include <random>
 #include <tuple>
 
-#include "adapters/mqtt/digest.hpp"
 #include "adapters/mqtt/topics.hpp"
 
 namespace panelgate::mqtt {

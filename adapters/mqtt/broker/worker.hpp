@@ -2,11 +2,53 @@
 #pragma once
 
 #include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <functional>
 #include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
 
-#include "adapters/mqtt/broker/exchange.hpp"
+#include "adapters/mqtt/broker/target.hpp"
+#include "adapters/mqtt/inbox.hpp"
 
 namespace panelgate::mqtt {
+
+/// What the event loop, the worker and Paho's threads share. Nobody calls Paho while holding its mutex.
+struct Exchange {
+  /// Messages that may be with the worker or Paho at once. The rest wait where later values replace them.
+  static constexpr std::size_t window = 256;
+  static constexpr std::size_t refill_level = window / 2;
+
+  std::mutex mutex;
+  std::condition_variable changed;
+
+  // From the loop.
+  std::optional<Target> target;
+  std::uint64_t order = 0;  ///< Counts changes of `target`.
+  bool quitting = false;
+  Messages outgoing;
+  bool room_wanted = false;
+  bool gathering = false;  ///< The loop will soon look at `inbox` unasked.
+
+  // To the loop.
+  std::uint64_t link = 0;  ///< The number of the connection that is up, or 0.
+  bool parting = false;    ///< The last messages of a connection that the loop has closed are on their way.
+  bool untuned = false;    ///< The socket of a new connection could not be found.
+  std::size_t in_flight = 0;
+  Inbox inbox;
+  std::optional<std::string> fault;
+  std::optional<std::string> refusal;
+
+  /// With the mutex held. However much happens, the loop is woken once until it has looked.
+  void tell_loop() {
+    if (!std::exchange(loop_told, true)) wake_loop();
+  }
+  bool loop_told = false;
+  std::function<void()> wake_loop;
+};
 
 /// How long a closing connection waits for the broker to acknowledge its last messages.
 inline constexpr Duration parting_limit = std::chrono::seconds(1);

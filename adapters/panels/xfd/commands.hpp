@@ -4,7 +4,7 @@
 #include <span>
 
 #include "adapters/panels/pattern_command.hpp"
-#include "adapters/panels/xfd/settings.hpp"
+#include "adapters/panels/xfd/framing.hpp"
 
 namespace panelgate::panels::xfd {
 

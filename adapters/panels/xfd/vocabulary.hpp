@@ -1,7 +1,7 @@
 // The keys and properties that a map may give an XFD or SFD panel.
 #pragma once
 
-#include "adapters/panels/xfd/settings.hpp"
+#include "adapters/panels/xfd/framing.hpp"
 #include "adapters/panels/xfd/slots.hpp"
 #include "mapping/vocabulary.hpp"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "adapters/panels/protocol.hpp"
-#include "adapters/panels/xfd/settings.hpp"
+#include "adapters/panels/xfd/framing.hpp"
 
 namespace panelgate::panels::xfd {
 

@@ -9,7 +9,6 @@
 #include "adapters/panels/wire.hpp"
 #include "adapters/panels/xfd/commands.hpp"
 #include "adapters/panels/xfd/framing.hpp"
-#include "adapters/panels/xfd/parser.hpp"
 #include "adapters/panels/xfd/slots.hpp"
 #include "adapters/panels/xfd/vocabulary.hpp"
 #include "adapters/panels/xfd/widgets.hpp"

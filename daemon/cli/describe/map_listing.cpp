@@ -9,7 +9,6 @@
 
 #include "adapters/mqtt/topics.hpp"
 #include "mapping/loader/keys.hpp"
-#include "mapping/loader/register_pages.hpp"
 #include "mapping/loader/source_text.hpp"
 #include "mapping/text.hpp"
 #include "support/json/node.hpp"

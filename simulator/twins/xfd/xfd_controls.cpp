@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "mapping/encoding.hpp"
-#include "simulator/names.hpp"
+#include "simulator/site.hpp"
 #include "simulator/twins/entries.hpp"
 #include "simulator/twins/frame_bytes.hpp"
 #include "simulator/twins/xfd/xfd_panel.hpp"

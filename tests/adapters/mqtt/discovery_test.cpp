@@ -14,7 +14,8 @@ std::string member_at(const json::Node& root, std::string_view path) {
 
 json::Node entity_for(PointConfig point, std::string_view key = "p") {
   point.name = "p";
-  return *components_of(boiler_with({std::move(point)}, with_discovery), 0).find(key);
+  const auto map = boiler_with({std::move(point)}, with_discovery);
+  return *components_of(map, *map.find_point(0, "p")).find(key);
 }
 
 std::vector<json::Node> announcements(Conversation& talk) {

@@ -1,4 +1,4 @@
-#include "adapters/mqtt/payload.hpp"
+#include "adapters/mqtt/message.hpp"
 
 #include "tests/adapters/mqtt/conversation.hpp"
 

@@ -1,4 +1,3 @@
-#include "adapters/panels/reference.hpp"
 
 #include <gtest/gtest.h>
 

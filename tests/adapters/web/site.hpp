@@ -82,7 +82,7 @@ struct Site {
   /// The JSON at `path` in the answer to a GET.
   std::string read(std::string target, std::string_view path) {
     const auto document = json::parse(send("GET", std::move(target)).body);
-    const auto* node = document ? document->follow(path) : nullptr;
+    const auto* node = document ? json::PathFinder().follow(*document, path) : nullptr;
     return node != nullptr ? json::print(*node) : "absent";
   }
 

@@ -5,7 +5,6 @@
 #include "adapters/modbus/slave/memory.hpp"
 #include "adapters/panels/protocols.hpp"
 #include "mapping/loader/keys.hpp"
-#include "mapping/loader/register_pages.hpp"
 #include "tests/mapping/loader/maps.hpp"
 
 namespace panelgate::loader::test {

@@ -1,4 +1,4 @@
-#include "support/io/mailbox.hpp"
+#include "support/io/worker.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "adapters/modbus/slave/host_pages.hpp"
+#include "adapters/modbus/slave/client.hpp"
 
 #include <algorithm>
 

@@ -1,8 +1,7 @@
-#include "adapters/mqtt/payload.hpp"
+#include "adapters/mqtt/message.hpp"
 
 #include <fmt/core.h>
 
-#include "adapters/mqtt/message.hpp"
 #include "mapping/conversion.hpp"
 #include "mapping/text.hpp"
 

@@ -1,4 +1,4 @@
-#include "mapping/loader/outline.hpp"
+#include "mapping/loader/sections.hpp"
 
 #include <fmt/core.h>
 
