@@ -14,6 +14,9 @@ namespace {
 /// For suggestions. It takes a twentieth of the loop's time, and is far more than people's mistakes need.
 constexpr std::size_t names_compared_per_second = 1'000'000;
 
+/// One wrong message can concern every point of the map.
+constexpr std::size_t points_named_per_message = 100;
+
 /// A stored message may be of any age, so it presses no button and is not written to a device.
 bool acts_on_a_machine(const PointConfig& point) {
   return !point.buttons.empty() || point.traits().is_device;
@@ -52,7 +55,13 @@ void Dispatcher::receive(const Message& message) {
   }
   if (subscribers.empty()) return;
   Payload payload(message.payload);
-  for (const auto point : subscribers) feed(point, payload, message);
+  std::size_t refused = 0;
+  for (const auto point : subscribers) {
+    const auto error = feed(point, payload, message);
+    if (!error || ++refused > points_named_per_message) continue;
+    const auto& config = plant_.map().points[point];
+    refuse(config.panel, message.topic, fmt::format("{}: {}", config.name, error->message));
+  }
 }
 
 void Dispatcher::follow(const MapChange& change) {
@@ -149,26 +158,20 @@ void Dispatcher::command(PanelId panel, const Message& message) {
   }
 }
 
-void Dispatcher::feed(PointId point, Payload& payload, const Message& message) {
+std::optional<Error> Dispatcher::feed(PointId point, Payload& payload, const Message& message) {
   const auto& config = plant_.map().points[point];
   const auto& path = config.subscription()->json;
   // A source that erases its retained topic is not sending a value.
-  if (message.payload.empty() && (config.type != Type::text || !path.empty())) return;
+  if (message.payload.empty() && (config.type != Type::text || !path.empty())) return std::nullopt;
   auto value = payload.value_for(config, path);
-  if (!value) {
-    refuse(config.panel, message.topic, fmt::format("{}: {}", config.name, value.error().message));
-    return;
-  }
+  if (!value) return value.error();
   const auto heard = last_heard_.find(point);
   const bool up_to_date = heard != last_heard_.end() && heard->second.up_to_date;
-  if (message.retain && up_to_date) return;
+  if (message.retain && up_to_date) return std::nullopt;
   const bool wanted = !message.retain || is_news(point, *value);
   last_heard_.insert_or_assign(point, Heard{.value = *value, .up_to_date = up_to_date});
-  if (!wanted) return;
-  const auto origin = config.write_topic ? Origin::mqtt : Origin::subscription;
-  if (const auto error = plant_.write(point, std::move(*value), origin)) {
-    refuse(config.panel, message.topic, fmt::format("{}: {}", config.name, error->message));
-  }
+  if (!wanted) return std::nullopt;
+  return plant_.write(point, std::move(*value), config.write_topic ? Origin::mqtt : Origin::subscription);
 }
 
 /// The broker repeats a stored value at every reconnect. That must not undo an entry or refresh a stale

@@ -40,7 +40,7 @@ class Dispatcher {
   std::string no_such_point(PanelId panel, std::string_view name);
   void set_backlight(PanelId panel, const Value& percent, const Message& message);
   void command(PanelId panel, const Message& message);
-  void feed(PointId point, Payload& payload, const Message& message);
+  std::optional<Error> feed(PointId point, Payload& payload, const Message& message);
   bool is_news(PointId point, const Value& stored) const;
   bool is_own_output(const OwnTopic& topic, PanelId panel) const;
   void refuse(PanelId panel, const std::string& topic, const std::string& reason);

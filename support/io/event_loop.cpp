@@ -23,13 +23,13 @@ struct Task::State {
 
   EventLoop::TaskQueue& tasks;
   std::function<void()> work;
-  /// A moving average, so that one run during which the process was held up counts for little.
-  Duration usual_cost = time_slice / 8;
+  Duration last_cost = time_slice / 8;  ///< At most a slice.
   std::optional<Queue::iterator> place;
 };
 
-/// Fair queueing: a task is due one usual run after the virtual time at which it asked. Virtual time moves on
-/// with every run, so each waiting task comes to the front in the end.
+/// Fair queueing: a task is due the cost of its last run after the virtual time at which it asked. Virtual
+/// time moves on with every run, so each waiting task comes to the front in the end. It never passes a
+/// waiting task, so a short one never has a whole round of long ones ahead of it.
 struct EventLoop::TaskQueue {
   EventLoop& loop;
   Task::State::Queue waiting;
@@ -39,29 +39,44 @@ struct EventLoop::TaskQueue {
   bool next_slice_posted = false;
 
   // NOLINTNEXTLINE(performance-unnecessary-value-param): the copy keeps a task alive that destroys itself.
-  void run(std::shared_ptr<Task::State> task) {
+  void run(std::shared_ptr<Task::State> task, bool has_waited) {
+    // The thread's own time leaves out pauses for other processes. It costs a system call, so it is read only
+    // when tasks compete.
+    const auto before = has_waited ? thread_time() : Duration();
     running_since = std::chrono::steady_clock::now();
     task->work();
-    const Duration cost = std::min(Task::time_slice, std::chrono::steady_clock::now() - *running_since);
-    running_since.reset();
-    spent += cost;
-    virtual_time += cost / (std::ssize(waiting) + 1);
-    task->usual_cost += (cost - task->usual_cost) / 8;
+    const Duration taken = std::chrono::steady_clock::now() - *std::exchange(running_since, std::nullopt);
+    spent += taken;
+    task->last_cost = std::min(Task::time_slice, has_waited ? thread_time() - before : taken);
+    virtual_time += task->last_cost / (std::ssize(waiting) + 1);
+    if (task->place) {  // It asked again before this run's cost was known.
+      waiting.erase(*task->place);
+      task->place = waiting.emplace(virtual_time + task->last_cost, task);
+    }
+    if (!waiting.empty()) virtual_time = std::min(virtual_time, waiting.begin()->first);
   }
 
-  /// Asio looks at descriptors and timers before it runs a handler that was posted from another.
+  static Duration thread_time() {
+    timespec time{};
+    ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+  }
+
+  /// Asio looks at descriptors before it runs a handler that was posted from another, but queues what it
+  /// finds behind that handler. Posting twice lets a request that came during one slice compete for the next.
   void post_next_slice() {
     if (waiting.empty() || std::exchange(next_slice_posted, true)) return;
-    loop.post([this] {
-      for (spent = {}; !waiting.empty() && spent < Task::time_slice;) {
-        auto next = waiting.extract(waiting.begin());
-        virtual_time = std::max(virtual_time, next.key());
-        next.mapped()->place.reset();
-        run(std::move(next.mapped()));
-      }
-      next_slice_posted = false;
-      post_next_slice();
-    });
+    loop.post([this] { loop.post([this] { run_slice(); }); });
+  }
+
+  void run_slice() {
+    for (spent = {}; !waiting.empty() && spent < Task::time_slice;) {
+      auto next = waiting.extract(waiting.begin());
+      next.mapped()->place.reset();
+      run(std::move(next.mapped()), true);
+    }
+    next_slice_posted = false;
+    post_next_slice();
   }
 };
 
@@ -154,18 +169,18 @@ Task::Task(EventLoop& loop, std::function<void()> work)
     : state_(std::make_shared<State>(State{*loop.tasks_, std::move(work)})) {}
 
 Task::~Task() {
-  if (state_->place) state_->tasks.waiting.erase(*state_->place);
+  if (state_->place) state_->tasks.waiting.erase(*std::exchange(state_->place, std::nullopt));
 }
 
 void Task::run() {
   auto& tasks = state_->tasks;
   if (tasks.running_since || !tasks.waiting.empty() || tasks.spent >= time_slice) return run_later();
-  tasks.run(state_);
+  tasks.run(state_, false);
 }
 
 void Task::run_later() {
   auto& tasks = state_->tasks;
-  if (!state_->place) state_->place = tasks.waiting.emplace(tasks.virtual_time + state_->usual_cost, state_);
+  if (!state_->place) state_->place = tasks.waiting.emplace(tasks.virtual_time + state_->last_cost, state_);
   tasks.post_next_slice();
 }
 

@@ -66,20 +66,30 @@ class Builder final : public nlohmann::json_sax<nlohmann::json> {
   std::string key_;
 };
 
-std::string escaped(const std::string& text) {
-  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+void append_quoted(std::string& out, const std::string& text) {
+  // Most text needs no escapes, and the library takes ten times as long to find that out.
+  const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+  if (std::ranges::all_of(text, is_plain)) {
+    out.append(1, '"').append(text).append(1, '"');
+  } else {
+    out += nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  }
 }
 
 void append(std::string& out, const Node& node) {
+  if (node.kind == Node::Kind::string) return append_quoted(out, node.text);
   if (!node.is_container()) {
-    out += node.kind == Node::Kind::string ? escaped(node.text) : node.text;
+    out += node.text;
     return;
   }
   const bool named = node.kind == Node::Kind::object;
   out += named ? '{' : '[';
   for (const auto& child : node.children) {
     if (&child != node.children.data()) out += ',';
-    if (named) out += escaped(child.key) + ':';
+    if (named) {
+      append_quoted(out, child.key);
+      out += ':';
+    }
     append(out, child);
   }
   out += named ? '}' : ']';

@@ -50,6 +50,8 @@ def test_a_point_and_a_command_reach_the_panel_only_with_the_token(web, start_ga
     commands = "/api/panels/boiler/commands"
     assert web.send("POST", commands, {"do": "backlight", "percent": 40}) == (200, {"ok": True})
     gateway.wait_shown("boiler/backlight", 40)
+    assert web.send("POST", commands, {"do": "page", "page": 1}) == (200, {"ok": True})
+    assert web.get("/api/panels/boiler/points/page")["writer"] == "web"
     assert web.send("POST", commands, {"do": "reset"})[0] == 403
     assert {each["name"]: each["allowed"] for each in web.get(commands)}["reset"] is False
 

@@ -37,6 +37,34 @@ TEST(Set, AMisspeltPointGetsTheNearestNameAndAnUnknownPanelOnlyTheLog) {
   EXPECT_TRUE(mentions(talk.refusals.back(), "no such panel"));
 }
 
+std::vector<PointConfig> many_points(int count) {
+  std::vector<PointConfig> points(static_cast<std::size_t>(count));
+  for (int index = 0; auto& point : points) point.name = "level_" + std::to_string(index++);
+  return points;
+}
+
+TEST(Set, AFloodOfMisspeltNamesIsRefusedWithoutSuggestionsUntilTheNextSecond) {
+  Conversation talk(boiler_with(many_points(10'000)));
+  talk.connect();
+  for (int count = 0; count < 200; ++count) talk.live("pg/boiler/levl_7/set", "1");
+  ASSERT_EQ(talk.refusals.size(), 200);
+  EXPECT_TRUE(mentions(talk.refusals.front(), R"(did you mean "level_7"?)"));
+  EXPECT_TRUE(talk.refusals.back().ends_with(R"(boiler has no point "levl_7")"));
+  talk.wait(1s);
+  talk.live("pg/boiler/levl_7/set", "1");
+  EXPECT_TRUE(mentions(talk.refusals.back(), R"(did you mean "level_7"?)"));
+}
+
+TEST(Subscribe, AMessageThatManyPointsRefuseNamesTheFirstHundredAndStillFeedsTheOthers) {
+  auto points = many_points(300);
+  for (auto& point : points) point.source = Subscription{.topic = "all", .json = point.name};
+  Conversation talk(boiler_with(std::move(points)));
+  talk.connect();
+  talk.live("all", R"({"level_299": 5})");
+  EXPECT_EQ(talk.refusals.size(), 100);
+  EXPECT_EQ(talk.value("level_299"), "5");
+}
+
 TEST(Set, ARetainedOneFillsOnlyAnEmptyPointAndNeverAButton) {
   Conversation talk(boiler_with({{.name = "empty"}, {.name = "full", .initial = 1}, start_button}));
   talk.connect();

@@ -146,7 +146,7 @@ TEST(Task, RunsAtOnceWhileTheLoopHasTime) {
   EXPECT_EQ(runs, 1);
 }
 
-TEST(Task, AllTasksTogetherGetOneSliceInATurn) {
+TEST(Task, AllTasksTogetherGetAtMostOneSliceInATurn) {
   EventLoop loop;
   const BusyTasks busy(loop, 20);
   EXPECT_EQ(busy.total, 1);
@@ -157,7 +157,7 @@ TEST(Task, AllTasksTogetherGetOneSliceInATurn) {
   });
   every_turn.expire_soon();
   ASSERT_TRUE(loop.run_until([&] { return std::ranges::min(busy.runs) >= 2; }, time_limit));
-  for (std::size_t turn = 1; turn < totals.size(); ++turn) EXPECT_EQ(totals[turn] - totals[turn - 1], 1);
+  for (std::size_t turn = 1; turn < totals.size(); ++turn) EXPECT_LE(totals[turn] - totals[turn - 1], 1);
   EXPECT_GE(totals.size(), 35U);
 }
 

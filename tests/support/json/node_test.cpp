@@ -27,6 +27,20 @@ TEST(JsonNode, PathsReachNestedKeysAndArrayElements) {
   EXPECT_EQ(found_at("[[1, 2]]", "[0][1]"), "2");
 }
 
+TEST(JsonNode, InASmallObjectAndALargeOneTheLastMemberOfANameCounts) {
+  for (const int others : {1, 500}) {
+    std::string document = R"({"v": 1)";
+    for (int index = 0; index < others; ++index) document += ", \"k" + std::to_string(index) + "\": 0";
+    document += R"(, "v": 2})";
+    EXPECT_EQ(found_at(document, "v"), "2") << others;
+    EXPECT_EQ(found_at(document, "w"), "nothing") << others;
+  }
+}
+
+TEST(JsonNode, APrintedNodeIsNotEscapedAgain) {
+  EXPECT_EQ(print(object().add("a", printed(array().push(string("x\\y"))))), R"({"a":["x\\y"]})");
+}
+
 TEST(JsonNode, PathsThatLeadNowhereFindNothing) {
   for (const auto* path : {"mian", "main.temp.deeper", "list[1]", "list[-1]", "list.v", "list[0x0]"}) {
     EXPECT_EQ(found_at(R"({"main": {"temp": 1}, "list": [{"v": 1}]})", path), "nothing") << path;

@@ -176,6 +176,14 @@ TEST_F(RtuFraming, ABroadcastReachesEveryUnitAndIsNeverAnswered) {
   EXPECT_EQ(value_of("speed", 1), "7");
 }
 
+TEST_F(RtuFraming, BroadcastsThatTakeSeveralTurnsAllApplyInOrderBeforeTheNextRequest) {
+  std::string burst;
+  for (int value = 1; value <= 100; ++value)
+    burst += with_crc(fmt::format("00 06 00 10 00 {:02X}", value)) + " ";
+  EXPECT_EQ(send(burst + with_crc("01 03 00 10 00 01")), with_crc("01 03 02 00 64"));
+  EXPECT_EQ(value_of("speed", 1), "100");
+}
+
 TEST_F(RtuFraming, OurOwnEchoIsNotARequestEvenWhereItLooksLikeOne) {
   for (const auto& request : {write, read, write, write, with_crc("01 03 80 00 00 01"), write}) {
     const auto reply = send(request, 2ms);
