@@ -136,7 +136,7 @@ TEST(Discovery, AnEntityRemovedWhileTheGatewayWasStoppedGoesToo) {
 }
 
 TEST(Discovery, ALargePanelIsDescribedOverSeveralCallsAndStillBeforeItsStates) {
-  std::vector<PointConfig> points(3 * Discovery::points_per_call);
+  std::vector<PointConfig> points(std::size_t{3} * Discovery::points_per_call);
   for (std::size_t index = 0; index < points.size(); ++index)
     points[index].name = "p" + std::to_string(index);
   points[0].initial = Number(1);

@@ -20,7 +20,7 @@ class Exchanges : public testing::Test, protected test::OnePanel {
     return exchange.receive(protocol->parse(test::hex(frame)).message);
   }
   Exchange::Outcome hear_zeros(const Query& query) {
-    return exchange.receive({{}, Contents{query.range.location, Bytes(query.range.units * 2)}});
+    return exchange.receive({{}, Contents{query.range.location, Bytes(std::size_t{2} * query.range.units)}});
   }
 
   Exchange exchange{context};
