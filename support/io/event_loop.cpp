@@ -64,9 +64,13 @@ struct EventLoop::TaskQueue {
 
   /// Asio looks at descriptors before it runs a handler that was posted from another, but queues what it
   /// finds behind that handler. Posting twice lets a request that came during one slice compete for the next.
+  /// A slice that is partly used is renewed early, so that an ordinary load never has to queue.
   void post_next_slice() {
-    if (waiting.empty() || std::exchange(next_slice_posted, true)) return;
-    loop.post([this] { loop.post([this] { run_slice(); }); });
+    if ((waiting.empty() && spent < Task::time_slice / 4) || std::exchange(next_slice_posted, true)) return;
+    loop.post([this] {
+      if (waiting.empty() && spent < Task::time_slice) return run_slice();
+      loop.post([this] { run_slice(); });
+    });
   }
 
   void run_slice() {
@@ -176,6 +180,7 @@ void Task::run() {
   auto& tasks = state_->tasks;
   if (tasks.running_since || !tasks.waiting.empty() || tasks.spent >= time_slice) return run_later();
   tasks.run(state_, false);
+  tasks.post_next_slice();
 }
 
 void Task::run_later() {

@@ -1,11 +1,12 @@
 """What the gateway costs: memory, idle CPU, and how start-up and writes grow with the map."""
 
+import contextlib
 import subprocess
 import time
 from functools import partial
 from pathlib import Path
 
-from harness import BINARY, ROOT, free_port, wait_until
+from harness import BINARY, ROOT, ModbusClient, free_port, wait_until
 from maps import Plant, modbus_at, uniform_map
 from report import at_most, beside
 from stage import PEER, interleaved, load, metric
@@ -70,9 +71,10 @@ def write_cost(gateway, port, points):
 def array_write_cost(stage, count):
     port = free_port()
     (stage.folder / f"array{count}").mkdir()
-    path = stage.write_map(uniform_map(stage.folder / f"array{count}", 1, 1, [modbus_at(port)], widget="",
-                                       more=f", count: {count}"))
-    gateway = stage.gateway(path)
+    text = uniform_map(stage.folder / f"array{count}", 1, 1, [modbus_at(port)], widget="", more=f", count: {count}")
+    gateway = stage.gateway(stage.write_map(text.replace("modbus: 0,", 'modbus: "g16:0",')))
+    with contextlib.closing(ModbusClient.tcp(port)) as client:
+        client.use_page("g16")  # Later connections from this address start on it.
 
     def cost():
         before = cpu_seconds(gateway)
