@@ -137,7 +137,7 @@ class Plant {
   bool end_pulses_that_leave(const Map& next);
   void report(Event event);
 
-  /// Call it once every observer has been added.
+  /// Lets the observers begin to write points. All of them must be registered first.
   void start();
   /// Keeps the values of points that survive, converted to their new type and scaling where they fit.
   void replace_map(std::shared_ptr<const Map> map);

@@ -132,8 +132,8 @@ bool Number::operator==(const Number& other) const {
 std::partial_ordering Number::operator<=>(const Number& other) const {
   const auto* small = std::get_if<std::int64_t>(&held_);
   const auto* other_small = std::get_if<std::int64_t>(&other.held_);
-  if (small != nullptr && other_small != nullptr)
-    return *small <=> *other_small;  // Most writes ask only this.
+  // Most values are integers, and need none of the conversions below.
+  if (small != nullptr && other_small != nullptr) return *small <=> *other_small;
   if (const auto left = to_int64(), right = other.to_int64(); left && right) return *left <=> *right;
   const auto left = to_uint64();
   const auto right = other.to_uint64();

@@ -27,7 +27,7 @@ void RtuServer::advance() {
 }
 
 void RtuServer::await_more() {
-  link_.hold(session_.is_behind());
+  link_.hold(session_.is_broadcasting());
   timer_.expire_at(session_.deadline());
 }
 

@@ -62,7 +62,9 @@ void RtuSession::advance(TimePoint now) {
 void RtuSession::work(TimePoint now) {
   while (const auto frame = framer_.next(now)) take(*frame);
   std::size_t bytes_done = 0;
-  for (broadcast(bytes_done); waiting_for_disk_ == 0 && !is_behind(); broadcast(bytes_done)) {
+  while (true) {
+    continue_broadcast(bytes_done);
+    if (is_broadcasting() || waiting_for_disk_ > 0) break;
     if (!reply_.empty() && now < reply_time()) break;
     if (!reply_.empty()) send_reply(now);
     if (requests_.empty()) break;
@@ -80,7 +82,7 @@ void RtuSession::work(TimePoint now) {
 
 TimePoint RtuSession::deadline() const {
   return std::min({framer_.deadline(), framer_.echoes().deadline(), reply_.empty() ? never : reply_time(),
-                   baud_change_time(), is_behind() ? last_arrival_ : never});
+                   baud_change_time(), is_broadcasting() ? last_arrival_ : never});
 }
 
 TimePoint RtuSession::reply_time() const {
@@ -125,8 +127,8 @@ void RtuSession::start_in_hand() {
   broadcast_to_.assign(units.begin(), units.end());
 }
 
-void RtuSession::broadcast(std::size_t& bytes_done) {
-  for (; is_behind() && bytes_done < broadcast_bytes_per_call; bytes_done += in_hand_.pdu.size()) {
+void RtuSession::continue_broadcast(std::size_t& bytes_done) {
+  for (; is_broadcasting() && bytes_done < broadcast_bytes_per_call; bytes_done += in_hand_.pdu.size()) {
     Pdu unsent;
     if (!responder_.answer(*client_, broadcast_to_.front(), in_hand_.pdu, unsent)) ++waiting_for_disk_;
     broadcast_to_.pop_front();

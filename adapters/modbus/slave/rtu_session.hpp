@@ -33,8 +33,9 @@ class RtuSession {
   void advance(TimePoint now);
   TimePoint deadline() const;
   /// While a broadcast has yet to reach some units, deadline() has passed. Hold back further bytes.
-  bool is_behind() const { return !broadcast_to_.empty(); }
-  /// The port has closed: what was under way is forgotten, and so is whether the adapter echoes.
+  bool is_broadcasting() const { return !broadcast_to_.empty(); }
+  /// The port has closed: what was under way is forgotten, and so is whether the adapter echoes. A broadcast
+  /// that has begun still reaches every unit.
   void reset();
 
  private:
@@ -49,7 +50,7 @@ class RtuSession {
   void work(TimePoint now);
   void take(const RtuFrame& frame);
   void start_in_hand();
-  void broadcast(std::size_t& bytes_done);
+  void continue_broadcast(std::size_t& bytes_done);
   void hold_reply(const Pdu& reply);
   void finish_late(const Pdu& reply);
   void send_reply(TimePoint now);
