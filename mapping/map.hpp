@@ -51,6 +51,8 @@ struct PanelConfig {
   Duration refresh = std::chrono::milliseconds(50);
   Duration poll = std::chrono::milliseconds(200);
   std::optional<Duration> timeout;  ///< How long the panel may take to answer; absent is the protocol's.
+  Duration frame_gap{};             ///< Silence after each frame on its bus.
+  std::optional<Duration> settle;   ///< How long typed text must rest; absent depends on the widget.
   bool maintenance = false;
   std::optional<MarkerConfig> marker;
   TopwayConfig topway;

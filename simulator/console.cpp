@@ -67,19 +67,45 @@ Answer console_touch(ConsoleCall& call) {
                        fmt::format("{} is touched", call.subject));
 }
 
+Result<Number> page_named(const Map& map, PanelId panel, std::string_view name) {
+  const auto& labels = map.points[map.panels[panel].page_point()].labels;
+  std::vector<std::string_view> names;
+  names.reserve(labels.size());
+  for (const auto& label : labels) names.emplace_back(label.second);
+  const auto place = find_name("page", name, names);
+  const auto page = place ? labels[*place].first : parse_number(name);
+  if (!page) return place.error();
+  return *page;
+}
+
 Answer console_page(ConsoleCall& call) {
   const auto panel = call.site.find_panel(call.subject);
   if (!panel) return panel.error();
   if (call.rest.empty()) return call.misuse();
-  const PointId point = call.site.map().panels[*panel].page_point();
-  const auto& labels = call.site.map().points[point].labels;
-  std::vector<std::string_view> names;
-  names.reserve(labels.size());
-  for (const auto& label : labels) names.emplace_back(label.second);
-  const auto place = find_name("page", call.rest, names);
-  const auto page = place ? labels[*place].first : parse_number(call.rest);
-  if (!page) return place.error();
-  return answer_unless(call.site.enter({point, 0}, *page, call.now));
+  const auto page = page_named(call.site.map(), *panel, call.rest);
+  if (!page) return page.error();
+  return answer_unless(call.site.enter({call.site.map().panels[*panel].page_point(), 0}, *page, call.now));
+}
+
+Answer console_place(ConsoleCall& call) {
+  const auto widget = call.site.find_widget(call.subject);
+  if (!widget) return widget.error();
+  if (call.rest.empty()) return call.misuse();
+  const auto named = page_named(call.site.map(), call.site.panel_of(*widget), call.rest);
+  if (!named) return named.error();
+  const auto page = read_word(to_string(*named));
+  if (!page) return Error{"a page is a whole number from 0 to 65535"};
+  return answer_unless(call.site.place(*widget, *page), fmt::format("{} is on page {}", call.subject, *page));
+}
+
+Answer console_quirks(ConsoleCall& call) {
+  const auto id = call.site.find_panel(call.subject);
+  if (!id) return id.error();
+  Panel& panel = call.site.wire_of(*id).panel(*id);
+  const auto quirks = read_quirks(call.rest, panel);
+  if (!quirks) return quirks.error();
+  panel.set_quirks(*quirks, call.now);
+  return fmt::format("{} quirks: {}", call.subject, to_words(*quirks));
 }
 
 Answer console_power(ConsoleCall& call) {
@@ -202,7 +228,7 @@ struct ConsoleCommand {
   bool needs_subject = true;
 };
 
-constexpr std::array<ConsoleCommand, 14> console_commands{{
+constexpr std::array<ConsoleCommand, 16> console_commands{{
     {"press", "press PANEL/POINT[#N] [silently]", "press a button; silently leaves out its upload",
      console_press},
     {"enter", "enter PANEL/POINT[#N] VALUE [silently]", "enter text, or a number as the panel holds it",
@@ -218,6 +244,13 @@ constexpr std::array<ConsoleCommand, 14> console_commands{{
      "lost_byte, corrupted_byte, lost_frame, late_frame, split_frame, lost_upload and late_upload take a "
      "chance from 0 to 1; delay and upload_delay a time; echo and collisions on or off",
      console_faults},
+    {"quirks", "quirks PANEL [off] [QUIRK=SETTING...]",
+     "buffer, start_value and clamp take a number; serve_after, serve_every, program, page_load, typing and "
+     "cycle a time; other_pages kept, blank, failed or silent; rebuild, dim_reading, bare_strings, "
+     "stopped_run_time and short_replies on or off",
+     console_quirks},
+    {"place", "place PANEL/POINT[#N] NAME|NUMBER", "put an XFD or SFD widget on a page, for the quirks",
+     console_place},
     {"trace", "trace BUS [off]", "log what becomes of each frame that its panels send", console_trace},
     {"unplug", "unplug BUS", "pull out a bus's adapter", console_plug<false>},
     {"replug", "replug BUS", "bring it back as a new device behind the same path", console_plug<true>},

@@ -11,12 +11,16 @@
 namespace panelgate::sim {
 namespace {
 
-struct FaultWord {
+/// A name that the console takes before an equals sign, and the member of `Settings` that it sets.
+template <typename Settings>
+struct SettingWord {
   std::string_view name;
-  std::variant<double Faults::*, Duration Faults::*, bool Faults::*> member;
+  std::variant<double Settings::*, Duration Settings::*, bool Settings::*, std::uint16_t Settings::*,
+               OtherPages Settings::*>
+      member;
 };
 
-constexpr std::array<FaultWord, 11> fault_words{{
+constexpr std::array<SettingWord<Faults>, 11> fault_words{{
     {"lost_byte", &Faults::lost_byte},
     {"corrupted_byte", &Faults::corrupted_byte},
     {"lost_frame", &Faults::lost_frame},
@@ -30,6 +34,27 @@ constexpr std::array<FaultWord, 11> fault_words{{
     {"collisions", &Faults::collisions},
 }};
 
+constexpr std::array<SettingWord<Quirks>, 15> quirk_words{{
+    {"buffer", &Quirks::buffer},
+    {"serve_after", &Quirks::serve_after},
+    {"serve_every", &Quirks::serve_every},
+    {"program", &Quirks::program},
+    {"start_value", &Quirks::start_value},
+    {"page_load", &Quirks::page_load},
+    {"rebuild", &Quirks::rebuild},
+    {"other_pages", &Quirks::other_pages},
+    {"typing", &Quirks::typing},
+    {"clamp", &Quirks::clamp},
+    {"dim_reading", &Quirks::dim_reading},
+    {"bare_strings", &Quirks::bare_strings},
+    {"cycle", &Quirks::cycle},
+    {"stopped_run_time", &Quirks::stopped_run_time},
+    {"short_replies", &Quirks::short_replies},
+}};
+
+/// In the order of OtherPages.
+constexpr std::array<std::string_view, 4> other_pages_words{"kept", "blank", "failed", "silent"};
+
 using Milliseconds = std::chrono::duration<double, std::milli>;
 
 std::pair<std::string_view, std::string_view> split_setting(std::string_view word) {
@@ -38,7 +63,7 @@ std::pair<std::string_view, std::string_view> split_setting(std::string_view wor
   return {word.substr(0, sign), word.substr(sign + 1)};
 }
 
-// Each of these three returns what it wanted, if that is not what it got.
+// Each of these returns what it wanted, if that is not what it got.
 std::optional<std::string_view> read_setting(std::string_view text, double& chance) {
   const auto number = parse_number(text);
   if (!number || number->to_double() < 0 || number->to_double() > 1) return "a chance from 0 to 1";
@@ -65,6 +90,28 @@ std::optional<std::string_view> read_setting(std::string_view text, bool& flag) 
   return "on or off";
 }
 
+std::optional<std::string_view> read_setting(std::string_view text, std::uint16_t& number) {
+  const auto word = read_word(text);
+  if (!word) return "a whole number from 0 to 65535";
+  number = *word;
+  return std::nullopt;
+}
+
+std::optional<std::string_view> read_setting(std::string_view text, OtherPages& choice) {
+  const auto* found = std::ranges::find(other_pages_words, text);
+  if (found == other_pages_words.end()) return "kept, blank, failed or silent";
+  choice = static_cast<OtherPages>(found - other_pages_words.begin());
+  return std::nullopt;
+}
+
+std::string setting_text(std::uint16_t number) {
+  return std::to_string(number);
+}
+
+std::string setting_text(OtherPages choice) {
+  return std::string(other_pages_words.at(static_cast<std::size_t>(choice)));
+}
+
 std::string setting_text(double chance) {
   return fmt::format("{}", chance);
 }
@@ -85,6 +132,42 @@ Result<Number> read_entered_number(std::string_view text) {
   if (bool flag = false; !read_setting(text, flag)) return Number(flag ? 1 : 0);
   if (const auto number = parse_number(text)) return *number;
   return Error{fmt::format("this widget takes a number, not {}", quote(text))};
+}
+
+/// Applies each NAME=SETTING of `rest`. The word "off" goes back to `usual`.
+template <typename Settings>
+Result<Settings> read_settings(std::string_view rest, Settings settings, const Settings& usual,
+                               std::string_view kind, std::span<const SettingWord<Settings>> words) {
+  std::vector<std::string_view> names(words.size());
+  std::ranges::transform(words, names.begin(), &SettingWord<Settings>::name);
+  while (!rest.empty()) {
+    const auto setting = split_setting(take_word(rest));
+    if (setting.first == "off") {
+      settings = usual;
+      continue;
+    }
+    const auto place = find_name(kind, setting.first, names);
+    if (!place) return place.error();
+    const auto wanted = std::visit([&](auto member) { return read_setting(setting.second, settings.*member); },
+                                   words[*place].member);
+    if (wanted) return bad_setting(setting.first, *wanted, setting.second);
+  }
+  return settings;
+}
+
+template <typename Settings>
+std::string settings_text(const Settings& settings, std::span<const SettingWord<Settings>> words) {
+  const Settings none;
+  std::string text;
+  for (const auto& word : words) {
+    std::visit(
+        [&](auto member) {
+          if (settings.*member == none.*member) return;
+          text += fmt::format("{}{}={}", text.empty() ? "" : " ", word.name, setting_text(settings.*member));
+        },
+        word.member);
+  }
+  return text.empty() ? "off" : text;
 }
 
 }  // namespace
@@ -143,46 +226,31 @@ Result<Boot> read_boot(std::string_view rest) {
     if (name == "silently") {
       boot.frame = false;
     } else if (name == "boot") {
-      if (const auto wanted = read_setting(text, boot.time)) return bad_setting(name, *wanted, text);
-    } else {
-      const auto contents = read_word(text);
-      if (!contents) return bad_setting(name, "a whole number from 0 to 65535", text);
-      boot.contents = *contents;
+      if (const auto time = read_setting(text, boot.time)) return bad_setting(name, *time, text);
+    } else if (const auto wanted = read_setting(text, boot.contents)) {
+      return bad_setting(name, *wanted, text);
     }
   }
   return boot;
 }
 
 Result<Faults> read_faults(std::string_view rest, Faults faults) {
-  std::array<std::string_view, fault_words.size()> names;
-  std::ranges::transform(fault_words, names.begin(), &FaultWord::name);
-  while (!rest.empty()) {
-    const auto setting = split_setting(take_word(rest));
-    if (setting.first == "off") {
-      faults = {};
-      continue;
-    }
-    const auto place = find_name("fault", setting.first, names);
-    if (!place) return place.error();
-    const auto wanted = std::visit([&](auto member) { return read_setting(setting.second, faults.*member); },
-                                   fault_words.at(*place).member);
-    if (wanted) return bad_setting(setting.first, *wanted, setting.second);
-  }
-  return faults;
+  return read_settings<Faults>(rest, faults, {}, "fault", fault_words);
 }
 
 std::string to_words(const Faults& faults) {
-  const Faults none;
-  std::string words;
-  for (const FaultWord& word : fault_words) {
-    std::visit(
-        [&](auto member) {
-          if (faults.*member == none.*member) return;
-          words += fmt::format("{}{}={}", words.empty() ? "" : " ", word.name, setting_text(faults.*member));
-        },
-        word.member);
-  }
-  return words.empty() ? "off" : words;
+  return settings_text<Faults>(faults, fault_words);
+}
+
+Result<Quirks> read_quirks(std::string_view rest, const Panel& panel) {
+  std::vector<SettingWord<Quirks>> words;
+  for (auto names = panel.quirk_names(); !names.empty();)
+    words.push_back(*std::ranges::find(quirk_words, take_word(names), &SettingWord<Quirks>::name));
+  return read_settings<Quirks>(rest, panel.quirks(), panel.usual_quirks(), "quirk of this panel named", words);
+}
+
+std::string to_words(const Quirks& quirks) {
+  return settings_text<Quirks>(quirks, quirk_words);
 }
 
 }  // namespace panelgate::sim

@@ -1,4 +1,4 @@
-// Reading the words of a console line: values, times, faults and boot settings.
+// Reading the words of a console line: values, times, faults, quirks and boot settings.
 #pragma once
 
 #include <optional>
@@ -7,7 +7,7 @@
 
 #include "mapping/point_config.hpp"
 #include "mapping/result.hpp"
-#include "simulator/faults.hpp"
+#include "simulator/panel.hpp"
 
 namespace panelgate::sim {
 
@@ -26,5 +26,8 @@ Result<Boot> read_boot(std::string_view rest);
 Result<Faults> read_faults(std::string_view rest, Faults faults);
 /// In words that read_faults() takes.
 std::string to_words(const Faults& faults);
+/// The panel's quirks after words such as "off buffer=256 rebuild=on". It refuses one that the panel lacks.
+Result<Quirks> read_quirks(std::string_view rest, const Panel& panel);
+std::string to_words(const Quirks& quirks);
 
 }  // namespace panelgate::sim

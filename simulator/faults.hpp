@@ -31,6 +31,10 @@ struct Boot {
 };
 
 /// Whether the panel tells the host of a touch, or only changes its memory.
-enum class Upload : std::uint8_t { sent, silent };
+enum class Upload : std::uint8_t {
+  sent,
+  silent,
+  no_touch,  ///< The panel's own program makes the change.
+};
 
 }  // namespace panelgate::sim

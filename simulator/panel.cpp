@@ -8,6 +8,9 @@ constexpr auto turnaround = std::chrono::milliseconds(1);
 constexpr auto silence_that_ends_a_frame = std::chrono::milliseconds(50);
 constexpr auto reset_time = std::chrono::milliseconds(50);
 
+/// Open firmware for DGUS II waits this long.
+constexpr auto usual_silence_before_serving = std::chrono::milliseconds(5);
+
 constexpr std::size_t most_heard = 8192;
 constexpr std::size_t most_outgoing = 256;
 
@@ -16,11 +19,43 @@ constexpr std::size_t most_outgoing = 256;
 void Panel::install(const Map& map, PanelId panel, bool alone) {
   alone_ = alone;
   learn_project(map, panel);
+  first_output_.reset();
+  for (const PointConfig& point : map.points) {
+    for (const WidgetConfig& widget : point.widgets) {
+      const bool is_number = widget.property == "value" && point.count == 0 && !widget.options.integer("curve");
+      if (widget.panel == panel && is_number && !widget.input && !first_output_) first_output_ = {point, widget};
+    }
+  }
   mark_changed();
+}
+
+void Panel::set_quirks(const Quirks& quirks, TimePoint now) {
+  quirks_ = quirks;
+  program_at_ = quirks.program > Duration{} ? now + quirks.program : never;
+  mark_changed();
+}
+
+std::optional<Error> Panel::place(const WidgetConfig& /*widget*/, std::uint16_t /*page*/) {
+  return Error{"this panel keeps its values in variables, which are the same on every page"};
+}
+
+void Panel::run_program(TimePoint now) {
+  if (quirks_.program == Duration{} || !first_output_ || !is_awake(now)) return;
+  const auto& [point, widget] = *first_output_;
+  const auto held = shown(point, widget);
+  const auto* number = held ? std::get_if<Number>(&held->value) : nullptr;
+  if (number == nullptr) return;
+  if (!enter(point, widget, Number(number->to_int64().value_or(0) + 1), now, Upload::no_touch)) mark_changed();
+}
+
+TimePoint Panel::deadline() const {
+  return std::min({alarm_, serve_at_, program_at_, outbox_.empty() ? never : outbox_.front().ready});
 }
 
 void Panel::power_off() {
   on_ = false;
+  buffer_.clear();
+  serve_at_ = never;
   heard_.clear();
   outbox_.clear();
   alarm_ = never;
@@ -35,7 +70,7 @@ void Panel::power_on(TimePoint now, const Boot& boot) {
   awake_at_ = now + boot.time;
   last_boot_ = boot;
   if (std::exchange(has_booted_, true)) ++counters_.boots;
-  start(awake_at_, boot);
+  start(awake_at_, {boot.time, boot.frame, boot.contents != 0 ? boot.contents : quirks_.start_value});
   mark_changed();
 }
 
@@ -45,14 +80,32 @@ void Panel::hear(std::uint8_t byte, TimePoint now) {
     last_heard_ = now;
     return;
   }
-  const bool after_silence = now - last_heard_ > silence_that_ends_a_frame;
-  if (!heard_.empty() && (after_silence || heard_.size() == most_heard)) {
+  const Received received{byte, now - last_heard_ > silence_that_ends_a_frame};
+  last_heard_ = now;
+  const bool waits = quirks_.buffer > 0 || quirks_.serve_after + quirks_.serve_every > Duration{};
+  waits || !buffer_.empty() ? store_in_buffer(received, now) : take(received, now);
+}
+
+void Panel::store_in_buffer(Received received, TimePoint now) {
+  if (buffer_.size() < (quirks_.buffer > 0 ? quirks_.buffer : usual_buffer())) {
+    buffer_.push_back(received);
+  } else if (!std::exchange(overflowed_, true)) {
+    judge(Error{"its receive buffer overflowed"});
+  }
+  if (const auto tick = quirks_.serve_every; tick > Duration{}) {
+    serve_at_ = std::min(serve_at_, now + tick - (now - awake_at_) % tick);
+  } else {
+    serve_at_ = now + (quirks_.serve_after > Duration{} ? quirks_.serve_after : usual_silence_before_serving);
+  }
+}
+
+void Panel::take(Received received, TimePoint now) {
+  if (!heard_.empty() && (received.after_silence || heard_.size() == most_heard)) {
     heard_.clear();
     note_stray("a frame was never finished");
   }
-  if (after_silence) missed_a_start_ = false;
-  last_heard_ = now;
-  heard_.push_back(byte);
+  if (received.after_silence) missed_a_start_ = false;
+  heard_.push_back(received.byte);
   while (!heard_.empty() && !reset_) {
     const std::size_t used = parse(heard_, now);
     if (used == 0) break;
@@ -63,7 +116,7 @@ void Panel::hear(std::uint8_t byte, TimePoint now) {
 
 void Panel::reboot(TimePoint now) {
   const Boot boot = *reset_;
-  // The frame that asked for the reset is still acknowledged.
+  // Frames before the reset are still answered.
   auto last_words = std::exchange(outbox_, {});
   power_off();
   outbox_ = std::move(last_words);
@@ -71,6 +124,17 @@ void Panel::reboot(TimePoint now) {
 }
 
 std::vector<Outgoing> Panel::advance(TimePoint now) {
+  if (serve_at_ <= now) {
+    serve_at_ = never;
+    overflowed_ = false;
+    for (const Received received : std::exchange(buffer_, {})) {
+      if (is_awake(now)) take(received, now);
+    }
+  }
+  if (program_at_ <= now) {
+    program_at_ = now + quirks_.program;
+    run_program(now);
+  }
   if (alarm_ <= now) on_alarm(std::exchange(alarm_, never));
   if (reset_) reboot(now);
   return std::exchange(outbox_, {});

@@ -13,6 +13,7 @@
 #include "mapping/map.hpp"
 #include "mapping/result.hpp"
 #include "simulator/faults.hpp"
+#include "simulator/quirks.hpp"
 
 namespace panelgate::sim {
 
@@ -57,11 +58,24 @@ class Panel {
 
   /// `now` is the end of the byte's stop bit.
   void hear(std::uint8_t byte, TimePoint now);
-  TimePoint deadline() const { return outbox_.empty() ? alarm_ : std::min(alarm_, outbox_.front().ready); }
+  TimePoint deadline() const;
   /// Does what is due, and hands over all that it has to say.
   std::vector<Outgoing> advance(TimePoint now);
   /// Set once a command has moved it from its project's baud rate.
   std::optional<std::uint32_t> baud() const { return baud_; }
+
+  const Quirks& quirks() const { return quirks_; }
+  void set_quirks(const Quirks& quirks, TimePoint now);
+  /// How this kind of panel behaves unless told otherwise.
+  virtual Quirks usual_quirks() const { return {}; }
+  /// The names of those that it can have, with a space between them.
+  virtual std::string_view quirk_names() const = 0;
+  /// Says which page a widget is on, for the quirks that depend on it. Until then it is on page 0.
+  virtual std::optional<Error> place(const WidgetConfig& widget, std::uint16_t page);
+  /// False only where a quirk makes it matter that the widget is on another page.
+  virtual bool is_on_show(const WidgetConfig& /*widget*/) const { return true; }
+  /// With the quirk `program`, changes the first numeric output.
+  void run_program(TimePoint now);
 
   virtual Shown page() const = 0;
   /// In per cent.
@@ -92,6 +106,8 @@ class Panel {
   /// Acts on the front of what it has heard, and returns how many bytes it is done with; 0 waits for more.
   virtual std::size_t parse(ByteView heard, TimePoint now) = 0;
   virtual void on_alarm(TimePoint /*now*/) {}
+  /// The size of its receive buffer, where the quirks give none.
+  virtual std::size_t usual_buffer() const { return 1024; }
 
   void reply(Bytes frame, TimePoint now);
   void announce(Bytes frame, TimePoint now);
@@ -107,7 +123,21 @@ class Panel {
   void note_stray(std::string what);
 
  private:
+  struct Received {
+    std::uint8_t byte;
+    bool after_silence;
+  };
+
   void reboot(TimePoint now);
+  void store_in_buffer(Received received, TimePoint now);
+  void take(Received received, TimePoint now);
+
+  Quirks quirks_;
+  std::vector<Received> buffer_;
+  bool overflowed_ = false;
+  TimePoint serve_at_ = never;
+  std::optional<std::pair<PointConfig, WidgetConfig>> first_output_;
+  TimePoint program_at_ = never;
 
   Bytes heard_;
   TimePoint last_heard_;

@@ -261,6 +261,10 @@ const WidgetConfig& Site::config_of(Control widget) const {
   return map().points.at(widget.point).widgets.at(widget.index);
 }
 
+PanelId Site::panel_of(Control widget) const {
+  return state_->panel_of(widget);
+}
+
 std::optional<Shown> Site::shown(Control widget) const {
   const PanelId id = state_->panel_of(widget);
   const Panel& holder = panel(id);
@@ -300,13 +304,19 @@ std::optional<Error> Site::enter(Control widget, const Value& value, TimePoint n
     return Error{"only the host sets the backlight and the buzzer"};
   }
   return state_->touch(id, now, [&](Panel& panel) {
-    return panel.enter(map().points[widget.point], config, value, now, upload);
+    auto refusal = panel.enter(map().points[widget.point], config, value, now, upload);
+    if (!refusal) panel.run_program(now);
+    return refusal;
   });
 }
 
 std::optional<Error> Site::touch(PanelId panel, std::string_view kind, std::uint16_t control,
                                  std::uint16_t value, TimePoint now) {
   return state_->touch(panel, now, [&](Panel& touched) { return touched.touch(kind, control, value, now); });
+}
+
+std::optional<Error> Site::place(Control widget, std::uint16_t page) {
+  return state_->panel(state_->panel_of(widget)).place(config_of(widget), page);
 }
 
 std::optional<Error> Site::turn_page(PanelId panel, std::uint16_t page, TimePoint now) {

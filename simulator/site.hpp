@@ -67,6 +67,7 @@ class Site {
   /// All that is on a panel, its page and backlight first.
   const std::vector<Control>& widgets_on(PanelId panel) const;
   const WidgetConfig& config_of(Control widget) const;
+  PanelId panel_of(Control widget) const;
 
   /// Each of these says why, if it could not be done: the panel is off, the value does not fit, ...
   std::optional<Error> press(Control button, TimePoint now, Upload upload = Upload::sent);
@@ -76,6 +77,8 @@ class Site {
   std::optional<Error> touch(PanelId panel, std::string_view kind, std::uint16_t control, std::uint16_t value,
                              TimePoint now);
   std::optional<Error> turn_page(PanelId panel, std::uint16_t page, TimePoint now);
+  /// As Panel::place.
+  std::optional<Error> place(Control widget, std::uint16_t page);
 
  private:
   struct State;

@@ -117,6 +117,7 @@ void Wire::replace_map(const Map& map, std::uint32_t bus, TimePoint now) {
       station->talker = ++state_->last_talker;
       station->config = config;
       station->panel = make_twin(config);
+      station->panel->set_quirks(station->panel->usual_quirks(), now);
     }
     station->id = id;
     station->panel->install(map, id, count == 1);

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -68,6 +69,11 @@ struct Placement {
   /// Whether it is usually zero or empty after a reboot, so that other content proves there was none.
   /// True of values and text; false of colours, positions, flags and the backlight.
   bool blank_at_boot = false;
+  /// A widget holds it, and not a variable. So it may start afresh when its page is entered, be out of reach
+  /// from other pages, have limits of its own, and change key by key.
+  bool in_widget = false;
+  /// Only for a backlight that a sleeping panel may read back dimmed: what it holds after a boot.
+  std::optional<Bytes> level_at_boot;
   /// Memory that it uses without being placed there, such as a DGUS II curve's buffer. No widget or button
   /// may lie in it, but reservations may overlap one another.
   std::vector<Extent> reserved;
@@ -105,6 +111,10 @@ struct Touch {
   std::optional<std::uint16_t> key;
   std::optional<std::pair<std::uint16_t, std::uint16_t>> position;
 };
+/// The answer to a read that the panel cannot serve.
+struct Unavailable {
+  Location location;
+};
 struct Booted {};
 struct Acknowledged {};
 /// A well-formed frame that only a command could want.
@@ -112,7 +122,7 @@ struct Other {};
 
 struct Message {
   Bytes body;  ///< From the command byte on, without address, CRC or trailer.
-  std::variant<Other, Contents, Touch, Booted, Acknowledged> meaning;
+  std::variant<Other, Contents, Unavailable, Touch, Booted, Acknowledged> meaning;
 };
 
 struct Parsed {
@@ -149,6 +159,7 @@ struct Step {
   std::size_t answer_size = 32;
   Duration extra_timeout{};  ///< For answers that take the panel a while.
   Duration pause_before{};   ///< Other traffic goes on meanwhile.
+  bool may_go_unacknowledged = false;
   /// Gets the answer, or an empty Message where none was expected. Absent means done, with no result.
   std::function<Next(const Message&)> then;
 };
@@ -160,6 +171,12 @@ struct Traits {
   /// At most `burst_bytes` in any `burst_window`; 0 for no limit.
   std::size_t burst_bytes = 0;
   Duration burst_window{};
+  /// The most that may be sent before an answer shows that the panel has emptied its receive buffer; 0 for no
+  /// limit. After `buffer_silence` there is room for one read more.
+  std::size_t buffer_bytes = 0;
+  Duration buffer_silence{};
+  /// What its own screen saver can time. The gateway times anything longer.
+  std::chrono::seconds longest_screen_saver{};
   Acknowledgement acknowledgement = Acknowledgement::none;
   std::size_t acknowledgement_size = 0;
   bool checksummed = false;
@@ -199,6 +216,11 @@ class Protocol {
   /// The frames that put `bytes` at `location`: several where one cannot hold them. An error where they
   /// cannot be sent at all, as when they would look like the end of a frame.
   virtual Result<std::vector<Bytes>> write(Location location, ByteView bytes) const = 0;
+  /// The frames that append samples to several curves at once; none where each curve takes its own.
+  virtual std::vector<Bytes> append_together(std::span<const Contents> /*curves*/) const { return {}; }
+  /// Where a frame is an order that the panel carries out later: the one unit whose first byte it then clears.
+  /// Until that, another order would replace it.
+  virtual std::optional<Location> mailbox_of(ByteView /*frame*/) const { return std::nullopt; }
   /// Answered by Contents at the same location. `units` is at most the space's units_per_read.
   virtual Read read(Location location, std::uint16_t units) const = 0;
   virtual std::optional<Status> status(ByteView bytes) const = 0;
@@ -206,6 +228,10 @@ class Protocol {
   /// Looks for one frame from this panel at the very start of `received`. Says `incomplete` only while
   /// the bytes so far could still become one.
   virtual Parsed parse(ByteView received) const = 0;
+  /// For bytes that parse() calls incomplete, once the line has gone quiet behind them.
+  virtual Parsed parse_at_silence(ByteView /*received*/) const { return {}; }
+  /// Is told of each frame that is sent, as the length of a reply may follow only from its request.
+  virtual void note_sent(ByteView /*frame*/) {}
   /// A frame's meaning for the trace. `frame` is a whole frame, framing included.
   virtual std::string explain_sent(ByteView frame) const = 0;
   virtual std::string explain_received(const Message& message) const = 0;

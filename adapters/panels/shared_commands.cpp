@@ -33,10 +33,10 @@ CommandSpec key_click_command(std::int64_t longest_ms) {
           .setting = true};
 }
 
-CommandSpec screen_saver_command(std::int64_t longest_seconds) {
+CommandSpec screen_saver_command() {
   return {.name = "screen_saver",
           .summary = "Dims the backlight while nobody touches the panel",
-          .fields = {integer_field("seconds", "idle time; 0 turns it off", 0, longest_seconds),
+          .fields = {integer_field("seconds", "idle time; 0 turns it off"),
                      with_fallback(integer_field("percent", "dimmed brightness", 0, 100), Number(0))},
           .setting = true};
 }

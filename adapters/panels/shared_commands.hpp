@@ -15,7 +15,7 @@ CommandSpec self_test_command();
 CommandSpec beep_command(std::int64_t longest_ms);
 CommandSpec key_click_command(std::int64_t longest_ms);
 /// {seconds, percent}
-CommandSpec screen_saver_command(std::int64_t longest_seconds);
+CommandSpec screen_saver_command();
 CommandSpec set_clock_command();  ///< {time}
 CommandSpec get_clock_command();  ///< Answers `time`.
 CommandSpec version_command();    ///< Answers `version`, which is text.

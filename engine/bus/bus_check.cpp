@@ -24,11 +24,12 @@ struct Estimate {
   const Map& map;
   const BusConfig& bus;
   const Protocol& protocol;
+  Duration frame_gap;
 
   Duration exchange(std::size_t sent, std::size_t answer) const {
     const auto time =
         bus.serial.wire_time(sent + answer) + (answer > 0 ? timing::usual_turnaround : Duration::zero());
-    return std::max(time, protocol.traits().frame_interval);
+    return std::max({time, bus.serial.wire_time(sent) + frame_gap, protocol.traits().frame_interval});
   }
 
   Duration read(Range range) const {
@@ -121,6 +122,8 @@ BusCheck check_buses(const Map& map) {
   const auto points = sync::points_by_panel(map);
   std::vector<std::unique_ptr<Protocol>> protocols(map.panels.size());
   std::vector<std::vector<PanelId>> members(map.buses.size());
+  std::vector<Duration> frame_gaps(map.buses.size());
+  for (const auto& panel : map.panels) frame_gaps[panel.bus] = std::max(frame_gaps[panel.bus], panel.frame_gap);
   for (PanelId id = 0; id < map.panels.size(); ++id) {
     const auto& panel = map.panels[id];
     const auto* kind = panels::find_protocol(panel.protocol);
@@ -142,7 +145,7 @@ BusCheck check_buses(const Map& map) {
     }
     members[panel.bus].push_back(id);
 
-    const Estimate estimate{map, map.buses[panel.bus], protocol};
+    const Estimate estimate{map, map.buses[panel.bus], protocol, frame_gaps[panel.bus]};
     check.loads[panel.bus].polling += estimate.polling(panel, plan);
     check.loads[panel.bus].full_repaint += estimate.repaint(plan);
   }

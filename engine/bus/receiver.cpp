@@ -55,6 +55,9 @@ Receiver::Found Receiver::find_frame(ByteView bytes, bool final) const {
   bool incomplete = false;
   for (std::size_t index = 0; index < protocols_.size(); ++index) {
     auto parsed = protocols_[index]->parse(bytes);
+    // What is left of a damaged frame must not pass for one that only silence ends.
+    if (parsed.kind == Kind::incomplete && final && !follows_garbage_)
+      parsed = protocols_[index]->parse_at_silence(bytes);
     if (parsed.kind == Kind::frame) return {std::move(parsed), index};
     incomplete |= parsed.kind == Kind::incomplete;
   }
@@ -73,7 +76,8 @@ void Receiver::scan(bool final) {
   while (!rest.empty()) {
     const auto found = find_frame(rest, final);
     if (found.parsed.kind == Kind::incomplete && !final && rest.size() < longest_partial) break;
-    if (found.parsed.kind != Kind::frame) {
+    follows_garbage_ = found.parsed.kind != Kind::frame;
+    if (follows_garbage_) {
       rest = rest.subspan(1);
       ++garbage;
       continue;

@@ -9,7 +9,7 @@
 
 namespace panelgate::bus {
 
-/// Frames are found by their content, never by timing: adapters deliver them split, joined and late.
+/// Frames are found by their content, not by timing: adapters deliver them split, joined and late.
 class Receiver {
  public:
   struct Handlers {
@@ -58,6 +58,7 @@ class Receiver {
   std::vector<const panels::Protocol*> protocols_;
   std::deque<Echo> echoes_;
   bool doubts_echo_ = false;
+  bool follows_garbage_ = false;
   Bytes buffer_;
 };
 

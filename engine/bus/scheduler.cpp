@@ -169,7 +169,7 @@ TimePoint Scheduler::do_what_is_due(TimePoint now) {
 }
 
 TimePoint Scheduler::wire_open_at() const {
-  const auto ours = wire_free_at_ - timing::send_ahead;
+  const auto ours = wire_free_at_ + (frame_gap_ > Duration::zero() ? frame_gap_ : -timing::send_ahead);
   if (config_.full_duplex || !receiving_since_) return ours;
   // A line that never goes quiet must not silence us for good.
   const auto at_latest = *receiving_since_ + silence() + config_.serial.wire_time(longest_frame);
@@ -208,7 +208,7 @@ void Scheduler::serve(Lane lane, TimePoint now) {
     auto& member = members_[cursor];
     if (member.next_frame > now || member.session->ready_at(lane) > now) continue;
     if (auto transmission = member.session->take(lane, !config_.full_duplex)) {
-      const auto charged_to = transmission->is_for_values ? Lane::values : lane;
+      const auto charged_to = transmission->charged_to.value_or(lane);
       transmit(member, charged_to, std::move(*transmission), now);
     }
     return;
@@ -235,6 +235,9 @@ void Scheduler::transmit(Member& member, Lane lane, sync::Transmission transmiss
   const auto start = std::max(now, wire_free_at_);
   const auto wire_time = config_.serial.wire_time(size);
   wire_free_at_ = start + wire_time;
+  // A panel hears its neighbours' frames too, so the longest gap holds for all.
+  frame_gap_ = {};
+  for (const auto& any : members_) frame_gap_ = std::max(frame_gap_, any.session->frame_gap());
   auto spacing = traits.frame_interval;
   if (traits.burst_bytes > 0) {
     // Spread evenly, with room left for the one frame that straddles the window's edge.
@@ -242,7 +245,7 @@ void Scheduler::transmit(Member& member, Lane lane, sync::Transmission transmiss
                                     static_cast<std::int64_t>(traits.burst_bytes - traits.burst_bytes / 16));
   }
   member.next_frame = spacing > wire_time ? start + spacing : TimePoint{};
-  const auto charged = std::max(wire_time, spacing);
+  const auto charged = std::max(wire_time + frame_gap_, spacing);
   shares_.charge(lane, charged);
   count_busy(start, start + charged);
   receiver_.expect_echo(std::move(transmission.frame), wire_free_at_ + silence());

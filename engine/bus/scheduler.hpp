@@ -93,6 +93,7 @@ class Scheduler {
   std::optional<Request> request_;
   sync::Session* last_sender_ = nullptr;
   TimePoint wire_free_at_{};  ///< When all that we have sent will have left.
+  Duration frame_gap_{};      ///< The silence that must follow it.
   TimePoint busy_until_{};
   TimePoint last_byte_at_{};
   TimePoint quiet_at_{};                      ///< When what is arriving will have stopped.

@@ -21,13 +21,13 @@ void Buttons::inherit(const Buttons& before) {
     if (!id) continue;
     states_[*id] = state;
     if (before.to_clear_.contains(old)) to_clear_.insert(*id);
+    if (before.first_codes_.contains(old)) first_codes_[*id] = before.first_codes_.at(old);
+    if (before.unchecked_.contains(old)) unchecked_[*id] = before.unchecked_.at(old);
   }
 }
 
-std::optional<Number> Buttons::number_in(SlotId id, ByteView bytes) const {
-  const auto value = slots_[id].placement.layout.decode(bytes);
-  const auto* number = value ? std::get_if<Number>(&*value) : nullptr;
-  return number != nullptr ? std::optional(*number) : std::nullopt;
+bool Buttons::has_key_with_code_0(SlotId id) const {
+  return std::ranges::count(slots_[id].buttons, std::optional(Number(0)), &PlannedButton::code) > 0;
 }
 
 bool Buttons::is_upload_owed(const State& state) const {
@@ -35,9 +35,10 @@ bool Buttons::is_upload_owed(const State& state) const {
 }
 
 Buttons::Next Buttons::read(SlotId id, ByteView bytes, Stamp stamp) {
-  const auto number = number_in(id, bytes);
+  const auto number = slots_[id].number_in(bytes);
   if (!number) return Next::nothing;
   auto& state = states_[id];
+  if (*number != 0) state.surplus_until = context_.now() + context_.timeout();
   const bool counter = slots_[id].role == Slot::Role::counter;
   const bool news = counter
                         ? state.phase == State::Phase::unknown || *number != state.value
@@ -55,10 +56,12 @@ Buttons::Next Buttons::read(SlotId id, ByteView bytes, Stamp stamp) {
 }
 
 void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
+  const Number first_code = first_codes_.try_emplace(id, code).first->second;
   const bool clearing = state.phase == State::Phase::clearing;
   const bool read_after_clear = clearing && !to_clear_.contains(id) && stamp > state.cleared;
   if (code == 0) {
     if (!clearing || read_after_clear) state.phase = State::Phase::armed;
+    state.was_clear = stamp;
     return;
   }
   if (clearing && code == state.value) {
@@ -75,17 +78,29 @@ void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
   if (context_.now() > state.owed_until) state.uploads_owed = 0;
   state.uploads_owed = static_cast<std::uint8_t>(std::min(state.uploads_owed + 1, 255));
   state.owed_until = context_.now() + timing::latest_upload;
-  if (!stale) return press_latch(id, code);
+  if (stale) return drop_press(id);
+  if (code != first_code || !unchecked_.try_emplace(id, state.was_clear, stamp).second) press_latch(id, code);
+}
+
+void Buttons::drop_press(SlotId id) {
   ++context_.counters.stale_presses;
-  context_.warn(fmt::format("a press at {} was made while the panel was out of reach, and is not acted on",
+  context_.warn(fmt::format("a press at {} is not acted on: it was made while the panel was out of reach, or "
+ "is that variable's starting value",
                             context_.describe(slots_[id])));
 }
 
 Buttons::Next Buttons::uploaded(SlotId id, ByteView bytes) {
-  const auto code = number_in(id, bytes);
+  const auto code = slots_[id].number_in(bytes);
   auto& state = states_[id];
+  if (code == 0 && has_key_with_code_0(id) && context_.now() > state.surplus_until) {
+    press_latch(id, 0);
+    return Next::nothing;
+  }
+  // A reboot uploads nothing.
+  if (unchecked_.contains(id) && code == first_codes_.at(id)) press_latch(unchecked_.extract(id).key(), *code);
   const bool owed = is_upload_owed(state);
   if (owed) --state.uploads_owed;
+  if (code == 0) state.surplus_until = {};
   if (code == 0 && !owed) {
     surplus_reply(id, state);
     return Next::nothing;
@@ -98,7 +113,7 @@ Buttons::Next Buttons::uploaded(SlotId id, ByteView bytes) {
   return Next::nothing;
 }
 
-/// Panels do not upload a 0. This is the true reply to a read, so what passed for that reply was an upload.
+/// No key uploaded this 0. It is the true reply to a read, so what passed for that reply was an upload.
 void Buttons::surplus_reply(SlotId id, State& state) {
   if (slots_[id].role != Slot::Role::latch || context_.now() > state.seen_once_until) return;
   state.unconfirmed.reset();
@@ -166,6 +181,28 @@ void Buttons::press(const PlannedButton& button, const Fields& details) {
 void Buttons::lose_track() {
   states_.clear();
   to_clear_.clear();
+  for (const auto& [id, stamps] : std::exchange(unchecked_, {})) drop_press(id);
+}
+
+void Buttons::check_passed(Stamp began, const std::function<bool(Stamp, Stamp)>& is_credible) {
+  for (const auto& [id, stamps] : std::exchange(unchecked_, {})) {
+    if (stamps.second >= began) {
+      unchecked_[id] = stamps;
+    } else {
+      is_credible(stamps.first, stamps.second) ? press_latch(id, first_codes_.at(id)) : drop_press(id);
+    }
+  }
+}
+
+std::vector<SlotId> Buttons::rebooted() {
+  unchecked_.clear();
+  std::vector<SlotId> latches;
+  for (const auto& [id, code] : first_codes_) {
+    if (code == 0) continue;
+    states_[id] = {};
+    latches.push_back(id);
+  }
+  return latches;
 }
 
 Buttons::Clearing Buttons::take_clearing() {
@@ -173,7 +210,7 @@ Buttons::Clearing Buttons::take_clearing() {
   if (to_clear_.empty()) return clearing;
   const SlotId id = to_clear_.extract(to_clear_.begin()).value();
   auto& state = states_[id];
-  state.cleared = context_.stamp;
+  state.was_clear = state.cleared = context_.stamp;
   // A key that is held down sets its code again and again; that is left to the regular poll.
   if (state.clear_attempts < quick_clear_attempts) {
     ++state.clear_attempts;

@@ -1,6 +1,7 @@
 // Counts each press of a panel's buttons exactly once.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <set>
 
@@ -28,6 +29,14 @@ class Buttons {
   /// What is found after an outage may be hours old, and must not start a machine.
   void lose_track();
 
+  /// A polled code that the panel may have started with counts only once a check has found no reboot.
+  bool has_unchecked_presses() const { return !unchecked_.empty(); }
+  /// Decides on those that were read before the check began. `is_credible` is given the stamps between which
+  /// the code appeared.
+  void check_passed(Stamp began, const std::function<bool(Stamp from, Stamp through)>& is_credible);
+  /// Drops them. Returns the latches that must be read before a press of theirs can count again.
+  std::vector<SlotId> rebooted();
+
   bool has_clearing() const { return !to_clear_.empty(); }
   Clearing take_clearing();
 
@@ -37,6 +46,7 @@ class Buttons {
     Phase phase = Phase::unknown;
     Number value;  ///< The code that is being cleared, or the count so far.
     Stamp cleared = 0;
+    Stamp was_clear = 0;  ///< When it was last read as 0, or written so.
     std::uint8_t clear_attempts = 0;
     /// Presses that a poll found, whose uploads may still come.
     std::uint8_t uploads_owed = 0;
@@ -45,14 +55,17 @@ class Buttons {
     /// A code that one read showed and the next did not: noise, or a momentary key's upload.
     Number seen_once;
     TimePoint seen_once_until{};
+    /// Until then an unasked 0 may be the true reply to a read, for which an upload has passed.
+    TimePoint surplus_until{};
   };
 
-  std::optional<Number> number_in(SlotId id, ByteView bytes) const;
+  bool has_key_with_code_0(SlotId id) const;
   bool is_upload_owed(const State& state) const;
   void read_latch(SlotId id, State& state, Number code, Stamp stamp);
   void surplus_reply(SlotId id, State& state);
   void read_counter(SlotId id, State& state, Number count);
   void start_clearing(SlotId id, State& state, Number code);
+  void drop_press(SlotId id);
   void press_latch(SlotId id, Number code);
   void press(const PlannedButton& button, const Fields& details);
 
@@ -61,6 +74,8 @@ class Buttons {
   std::vector<std::pair<Location, PlannedButton>> reported_;
   std::map<SlotId, State> states_;
   std::set<SlotId> to_clear_;
+  std::map<SlotId, Number> first_codes_;  ///< What each latch held when it was first read.
+  std::map<SlotId, std::pair<Stamp, Stamp>> unchecked_;
 };
 
 }  // namespace panelgate::sync

@@ -1,7 +1,6 @@
 #include "engine/sync/change_tracker.hpp"
 
 #include <algorithm>
-#include <cassert>
 
 namespace panelgate::sync {
 namespace {
@@ -24,9 +23,15 @@ void ChangeTracker::add_facts(SlotId id, Change& change, bool write_waiting) con
                   .has_content = state.held.has_value(),
                   .verified = state.verified,
                   .earlier_unknown = state.earlier_unknown,
-                  .is_oldest_witness = detector_.oldest_witness() == id,
                   .write_waiting = write_waiting,
-                  .unreliable = state.is_unreliable()};
+                  .unreliable = state.is_unreliable(),
+                  .rewritten = state.rewritten,
+                  .has_limit = state.has_limit,
+                  .loading = slot.role == Slot::Role::page && pages_.is_loading(),
+                  .may_be_elsewhere = pages_.may_be_elsewhere(id),
+                  .out_of_reach = pages_.is_blank(id),
+                  .doubt = state.doubt,
+                  .adopted = state.adopted};
   // What takes several reads can change between them.
   change.seen = {.matches = memory_.holds(id, change.bytes),
                  .confirmed = context_.traits().checksummed && context_.reads_for(slot) == 1};
@@ -35,11 +40,19 @@ void ChangeTracker::add_facts(SlotId id, Change& change, bool write_waiting) con
   change.known.is_evidence = memory_.holds_evidence(id);
   change.seen.matches_earlier = memory_.earlier_content(id, change.bytes) != nullptr;
   change.seen.matches_limit = state.limit == change.bytes;
+  change.known.starts_blank = !state.start || !slot.is_evidence(*state.start);
+  change.seen.matches_start = memory_.is_start(id, change.bytes);
   change.seen.is_evidence = slot.is_evidence(change.bytes);
+  change.seen.may_be_dimmed = memory_.may_be_dimmed(id, change.bytes);
+  // A slow panel's input is read back so late that an operator may have been there.
+  change.seen.may_be_clamped =
+      !(slot.is_operators() && context_.is_slow()) && memory_.may_be_clamped(id, change.bytes);
 }
 
 Verdict ChangeTracker::read(SlotId id, Change& change, bool write_waiting) {
   add_facts(id, change, write_waiting);
+  // Just after a page change, a lost value is itself what is looked for.
+  if (pages_.changed_at() && !slots_[id].is_operators()) change.known.may_be_elsewhere = false;
   const auto before = pending_.find(id);
   // An output that is wrong twice is wrong, whatever it shows.
   const bool seen_before =
@@ -48,12 +61,24 @@ Verdict ChangeTracker::read(SlotId id, Change& change, bool write_waiting) {
   change.seen.confirmed |= seen_before;
   change.seen.confirms_upload = seen_before && before->second.seen.uploaded;
 
+  // The touch that opens a keyboard is reported too, and may empty the box.
+  const bool reported = reported_.erase(id) > 0 && change.seen.is_evidence;
+  change.seen.rested = reported || context_.settle_time(slots_[id]) == Duration::zero();
+  change.first_seen = context_.now();
+
   const auto verdict = classify(change.known, change.seen);
   if (verdict == Verdict::read_again || verdict == Verdict::check_witnesses) {
     if (seen_before) {
       // It keeps its first stamp, which the witnesses must come after.
       before->second.seen.confirmed = true;
+      before->second.seen.rested |= reported;
     } else {
+      if (before != pending_.end()) {
+        const auto& last = before->second;
+        const bool was_typed = is_typing(id) && last.seen.confirmed && last.seen.is_evidence &&
+                               last.known.doubt == Doubt::none && last.stamp < pages_.steady_until();
+        if (last.seen.uploaded || was_typed) change.entered_before = last.bytes;
+      }
       pending_[id] = change;
     }
   } else if (verdict != Verdict::overruled && before != pending_.end()) {
@@ -74,10 +99,46 @@ Verdict ChangeTracker::uploaded(SlotId id, Change& change, bool write_waiting) {
   const bool tells_nothing = verdict == Verdict::unchanged && !slots_[id].is_operators();
   if (verdict == Verdict::read_again) {
     if (change.seen.readable) pending_[id] = change;
+    if (!change.seen.readable && slots_[id].takes_text()) reported_.insert(id);
   } else if (!tells_nothing) {
     pending_.erase(id);
   }
   return verdict;
+}
+
+bool ChangeTracker::has_pending_output() const {
+  return std::ranges::any_of(pending_, [this](const auto& entry) { return !slots_[entry.first].is_operators(); });
+}
+
+bool ChangeTracker::are_all_like_defaults() const {
+  return has_pending() && std::ranges::all_of(pending_, [](const auto& entry) { return looks_like_default(entry.second.seen); });
+}
+
+bool ChangeTracker::is_typing(SlotId id) const {
+  const auto change = pending_.find(id);
+  return change != pending_.end() && !change->second.seen.rested && needs_proof(change->second);
+}
+
+std::vector<SlotId> ChangeTracker::typing() const {
+  std::vector<SlotId> slots;
+  for (const auto& [id, change] : pending_) {
+    if (is_typing(id)) slots.push_back(id);
+  }
+  return slots;
+}
+
+void ChangeTracker::confirm(SlotId id) {
+  const auto change = pending_.find(id);
+  if (change == pending_.end()) return;
+  auto& seen = change->second.seen;
+  seen.confirmed = true;
+  seen.confirms_upload = std::exchange(seen.uploaded, false) || seen.confirms_upload;
+}
+
+void ChangeTracker::doubt(SlotId id, Doubt doubt, Stamp from) {
+  const auto change = pending_.find(id);
+  if (change == pending_.end() || change->second.stamp < from) return;
+  change->second.known.doubt = std::max(change->second.known.doubt, doubt);
 }
 
 std::optional<Change> ChangeTracker::take(SlotId id) {
@@ -105,11 +166,9 @@ std::vector<SlotId> ChangeTracker::begin_check() {
 std::vector<ChangeTracker::Finding> ChangeTracker::end_check(bool after_outage) const {
   std::vector<Finding> findings;
   for (const auto& [id, change] : pending_) {
-    // An output that waits for its second read may yet show a reboot.
-    if (!slots_[id].is_operators()) return {};
     const bool wiped = is_wipe(change.known, change.seen);
-    if (!change.seen.confirmed || change.stamp >= check_began_) {
-      // So may an input that was read as a witness. The next check decides on it and on the rest.
+    if (!change.seen.confirmed || change.stamp >= check_began_ || change.stamp > pages_.read_at()) {
+      // An input that was read as a witness may yet show a reboot. The next check decides on all.
       if (wiped && needs_proof(change)) return {};
       continue;
     }
@@ -118,10 +177,11 @@ std::vector<ChangeTracker::Finding> ChangeTracker::end_check(bool after_outage) 
     seen.proof = detector_.ran_throughout(memory_[id].good, change.stamp, wiped) ? Proof::no_reboot
                  : after_outage                                                  ? Proof::none_after_outage
                                                                                  : Proof::none;
-    const auto verdict = classify(change.known, seen);
-    if (verdict == Verdict::reboot) return {{id, verdict}};
-    assert(verdict == Verdict::entry || verdict == Verdict::changed_by_panel);
-    findings.push_back({id, verdict});
+    seen.rested |= !needs_proof(change) || context_.now() >= change.first_seen + context_.settle_time(slots_[id]);
+    auto known = change.known;
+    known.across_pages = pages_.across_pages();
+    const auto verdict = classify(known, seen);
+    if (verdict != Verdict::check_witnesses) findings.push_back({id, verdict});
   }
   return findings;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "engine/sync/classifier.hpp"
 #include "engine/sync/reboot_detector.hpp"
@@ -15,6 +16,9 @@ struct Change {
   Fields details;  ///< Of a touch report.
   Known known;
   Seen seen;
+  TimePoint first_seen{};
+  /// What an operator had entered just before this was read: reported, or typed while the page stood still.
+  std::optional<Bytes> entered_before;
 };
 
 /// It changes nothing but its own list: the caller acts on the verdicts. `write_waiting` says whether the
@@ -27,8 +31,8 @@ class ChangeTracker {
   };
 
   ChangeTracker(const Context& context, const Slots& slots, const Memory& memory,
-                const RebootDetector& detector)
-      : context_(context), slots_(slots), memory_(memory), detector_(detector) {}
+                const PageTracker& pages, const RebootDetector& detector)
+      : context_(context), slots_(slots), memory_(memory), pages_(pages), detector_(detector) {}
 
   /// `change` comes with its bytes, stamp and details, and gets the facts. Where the verdict is to read again
   /// or to check the witnesses, a copy stays pending.
@@ -37,14 +41,26 @@ class ChangeTracker {
 
   bool has_pending() const { return !pending_.empty(); }
   bool is_pending(SlotId id) const { return pending_.contains(id); }
+  /// Whether an output waits for its second read.
+  bool has_pending_output() const;
+  /// Whether there are changes, and all are such as a reboot makes.
+  bool are_all_like_defaults() const;
+  /// Whether an operator may be typing there.
+  bool is_typing(SlotId id) const;
+  /// The text inputs in which one may be.
+  std::vector<SlotId> typing() const;
   std::optional<Change> take(SlotId id);
   void clear() { pending_.clear(); }
+  /// No second read of it can be had, so the first must do.
+  void confirm(SlotId id);
+  /// A change that a read before `from` had already found is not in doubt.
+  void doubt(SlotId id, Doubt doubt, Stamp from);
 
   /// When the oldest input that may hold an entry was last right.
   std::optional<Stamp> entry_after() const;
   /// Call it just before the witnesses are read. Returns the slots that must be read a second time too.
   std::vector<SlotId> begin_check();
-  /// Call it once they have been. The changes stay pending until they are taken. Invariant: an entry is
+  /// Call it once they have been, and no output is pending. The changes stay pending until they are taken. Invariant: an entry is
   /// believed only if it was read before the witnesses were, so that any reboot behind it has been seen.
   std::vector<Finding> end_check(bool after_outage) const;
 
@@ -54,8 +70,10 @@ class ChangeTracker {
   const Context& context_;
   const Slots& slots_;
   const Memory& memory_;
+  const PageTracker& pages_;
   const RebootDetector& detector_;
   std::map<SlotId, Change> pending_;
+  std::set<SlotId> reported_;  ///< Text inputs whose next read follows their touch report.
   Stamp check_began_ = 0;
 };
 

@@ -4,7 +4,6 @@
 #include <ctime>
 
 #include "adapters/panels/protocols.hpp"
-#include "adapters/panels/shared_commands.hpp"
 #include "mapping/conversion.hpp"
 #include "mapping/text.hpp"
 
@@ -58,8 +57,11 @@ TimePoint CommandQueue::ready_at() const {
   return pending_.empty() ? never : TimePoint{};
 }
 
-const Step* CommandQueue::take() {
+void CommandQueue::start_next() {
   if (!step_ && !pending_.empty()) proceed(pending_.front().start());
+}
+
+const Step* CommandQueue::take() {
   if (!step_ || step_due_ > context_.now()) return nullptr;
   step_due_ = never;
   return &*step_;
@@ -96,15 +98,9 @@ CommandRouter::CommandRouter(Context& context, const ProtocolKind& kind, Command
                              ScreenSaver& saver, Hooks hooks)
     : context_(context), kind_(kind), queue_(queue), saver_(saver), hooks_(std::move(hooks)) {}
 
-const CommandSpec* CommandRouter::find_own(std::string_view name) const {
+const CommandSpec* CommandRouter::find(std::string_view name) const {
   const auto found = std::ranges::find(kind_.commands, name, &CommandSpec::name);
   return found == kind_.commands.end() ? nullptr : *found;
-}
-
-std::optional<CommandSpec> CommandRouter::find_emulated(const Command& command) const {
-  if (command.name == "self_test") return self_test_command();
-  if (command.name == "screen_saver" && context_.protocol.backlight()) return screen_saver_command(0xFFFF);
-  return std::nullopt;
 }
 
 Reply CommandRouter::unknown(const std::string& name) const {
@@ -134,15 +130,13 @@ Result<Fields> CommandRouter::checked_fields(const CommandSpec& spec, Fields fie
 }
 
 void CommandRouter::submit(Command command, ReplyHandler on_reply) {
-  const auto* own = find_own(command.name);
-  const auto emulated = find_emulated(command);
-  if (own == nullptr && !emulated) return on_reply(unknown(command.name));
-  if (command.saturating)
-    context_.counters.saturated += saturate(emulated ? *emulated : *own, command.fields);
-  auto fields = checked_fields(emulated ? *emulated : *own, std::move(command.fields));
+  const auto* own = find(command.name);
+  if (own == nullptr) return on_reply(unknown(command.name));
+  if (command.saturating) context_.counters.saturated += saturate(*own, command.fields);
+  auto fields = checked_fields(*own, std::move(command.fields));
   if (!fields) return on_reply({Reply::Outcome::bad_field, fields.error().message});
   command.fields = std::move(*fields);
-  if (own != nullptr && own->maintenance && !command.authorized && !context_.config().maintenance) {
+  if (own->maintenance && !command.authorized && !context_.config().maintenance) {
     return on_reply({Reply::Outcome::not_allowed,
                      fmt::format("{} needs `maintenance: true` on this panel", command.name)});
   }
@@ -150,12 +144,12 @@ void CommandRouter::submit(Command command, ReplyHandler on_reply) {
   if (!online && !command.lasting) return on_reply(offline_reply());
 
   const bool is_painted = command.name == "page" || command.name == "backlight";
-  if (is_painted && !command.lasting && !queue_.empty()) {
+  if (is_painted && !command.lasting && (!queue_.empty() || hooks_.is_painting())) {
     return queue_.push([this, command] { return run_locally(command).value_or(Reply{}); },
                        std::move(on_reply));
   }
   if (const auto reply = run_locally(command)) return on_reply(online ? *reply : offline_reply());
-  if (own != nullptr && command.lasting) remember(*own, command.fields);
+  if (command.lasting) remember(*own, command.fields);
   if (!online) return on_reply(offline_reply());
   if (command.name == "self_test") return queue_.push([this] { return self_test(); }, std::move(on_reply));
   enqueue(*own, command.fields, [this, own, command, on_reply = std::move(on_reply)](const Reply& reply) {
@@ -173,14 +167,15 @@ void CommandRouter::remember(const CommandSpec& spec, const Fields& fields) {
 std::optional<Reply> CommandRouter::run_locally(const Command& command) {
   if (command.name == "set_clock") set_clock_offset(command.fields);
   if (command.name == "screen_saver") {
-    const auto* own = find_own(command.name);
+    const std::chrono::seconds idle_time(number_field_of(command.fields, "seconds").to_int64().value_or(0));
+    const auto longest = context_.traits().longest_screen_saver;
     // Whatever the panel's own saver cannot time is left to ours, and the other of the two is off.
-    const bool ours = own == nullptr || !check_fields(*own, command.fields);
-    if (ours && own != nullptr)
+    const bool has_own = longest > Duration::zero();
+    const bool ours = !has_own || idle_time > longest;
+    if (ours && has_own)
       submit({.name = command.name, .fields = {{"seconds", Number(0)}}, .lasting = true},
              [](const Reply&) {});
-    const auto seconds = ours ? number_field_of(command.fields, "seconds").to_int64().value_or(0) : 0;
-    saver_.set(std::chrono::seconds(seconds), number_field_of(command.fields, "percent"), context_.now());
+    saver_.set(ours ? idle_time : Duration::zero(), number_field_of(command.fields, "percent"), context_.now());
     return ours ? std::optional(Reply{}) : std::nullopt;
   }
   const bool page = command.name == "page";
@@ -230,7 +225,7 @@ Step CommandRouter::self_test() {
     return contents != nullptr && contents->location == traits.status_location;
   };
   const auto ask_version = [this](const Message&) -> Step::Next {
-    const auto* version = find_own("version");
+    const auto* version = find("version");
     return version != nullptr ? context_.protocol.start(*version, {}) : Reply{};
   };
   return {.frame = std::move(read.frame),
@@ -240,10 +235,10 @@ Step CommandRouter::self_test() {
 }
 
 void CommandRouter::restore_settings() {
-  const auto* clock = find_own("set_clock");
+  const auto* clock = find("set_clock");
   if (clock != nullptr && context_.plant.panel(context_.panel).clock_offset)
     enqueue(*clock, {}, [](const Reply&) {});
-  for (const auto& [name, fields] : settings_) enqueue(*find_own(name), fields, [](const Reply&) {});
+  for (const auto& [name, fields] : settings_) enqueue(*find(name), fields, [](const Reply&) {});
 }
 
 }  // namespace panelgate::sync

@@ -28,6 +28,10 @@ class CommandQueue {
 
   bool empty() const { return pending_.empty(); }
   TimePoint ready_at() const;
+  /// Starts the next command, if none is running.
+  void start_next();
+  /// The running command's step, sent or not.
+  const Step* step() const { return step_ ? &*step_ : nullptr; }
   /// The step whose frame is to be sent now. It stays valid until finish_step() or a failure.
   const Step* take();
   /// With the step's answer, or an empty message where it has none.
@@ -78,6 +82,8 @@ class CommandRouter {
     std::function<void(PointId)> rewrite;
     /// A command has ended that may have changed what the panel shows.
     std::function<void()> disturbed;
+    /// Whether a commanded page or backlight is still on its way.
+    std::function<bool()> is_painting;
   };
 
   CommandRouter(Context& context, const ProtocolKind& kind, CommandQueue& queue, ScreenSaver& saver,
@@ -91,8 +97,7 @@ class CommandRouter {
   }
 
  private:
-  const CommandSpec* find_own(std::string_view name) const;
-  std::optional<CommandSpec> find_emulated(const Command& command) const;
+  const CommandSpec* find(std::string_view name) const;
   Reply unknown(const std::string& name) const;
   Result<Fields> checked_fields(const CommandSpec& spec, Fields fields) const;
   std::optional<Reply> run_locally(const Command& command);

@@ -8,6 +8,11 @@ std::uint32_t Context::reads_for(const Slot& slot) const {
   return (slot.placement.units + most - 1) / most;
 }
 
+Duration Context::settle_time(const Slot& slot) const {
+  if (!slot.takes_text()) return {};
+  return config().settle.value_or(slot.placement.in_widget ? timing::usual_settle : Duration::zero());
+}
+
 void Context::warn(const std::string& problem) {
   last_problem = problem;
   if (const auto more = warnings_.admit(now())) log::warning("panel {}: {}{}", config().name, problem, *more);

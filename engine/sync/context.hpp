@@ -49,6 +49,11 @@ struct Context {
   TimePoint now() const { return plant.now(); }
   /// How long the panel may take to answer.
   Duration timeout() const { return config().timeout.value_or(traits().reply_timeout); }
+  Duration wire_time(std::size_t bytes) const { return plant.map().buses[config().bus].serial.wire_time(bytes); }
+  /// Whether it takes so few frames that each one counts.
+  bool is_slow() const { return traits().frame_interval > Duration::zero(); }
+  /// How long a polled change of the slot must rest before it counts.
+  Duration settle_time(const Slot& slot) const;
   /// "VP 0x1000"
   std::string describe(const Slot& slot) const { return protocol.describe(slot.placement.location); }
   std::uint32_t reads_for(const Slot& slot) const;

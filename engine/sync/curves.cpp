@@ -6,7 +6,7 @@
 
 namespace panelgate::sync {
 
-Curves::Curves(Context& context, const Slots& slots) : context_(context), slots_(slots) {
+Curves::Curves(Context& context, const Slots& slots, const Orders& orders) : context_(context), slots_(slots), orders_(orders) {
   for (SlotId id = 0; id < slots_.size(); ++id) {
     const auto& slot = slots_[id];
     if (slot.role != Slot::Role::curve) continue;
@@ -63,7 +63,7 @@ void Curves::sample(SlotId id, Curve& curve) {
 }
 
 TimePoint Curves::ready_at() const {
-  if (!transfers_.empty()) return TimePoint{};
+  if (!transfers_.empty()) return orders_.holds_up(transfers_.next()) ? never : TimePoint{};
   TimePoint earliest = never;
   for (const auto& [id, curve] : curves_) {
     if (!curve.samples.empty()) earliest = std::min(earliest, curve.next_frame);
@@ -73,29 +73,38 @@ TimePoint Curves::ready_at() const {
 
 std::optional<Bytes> Curves::take() {
   // A curve's next batch waits for all of this one, which keeps its samples in order.
-  if (transfers_.empty()) {
-    for (auto& [id, curve] : curves_) {
-      if (!curve.samples.empty() && curve.next_frame <= context_.now()) start_transfer(id, curve);
-    }
-  }
-  if (transfers_.empty()) return std::nullopt;
+  if (transfers_.empty() && ready_at() <= context_.now()) start_transfers();
+  if (transfers_.empty() || orders_.holds_up(transfers_.next())) return std::nullopt;
   return transfers_.take().bytes;
 }
 
-void Curves::start_transfer(SlotId id, Curve& curve) {
+void Curves::start_transfers() {
   constexpr std::size_t samples_per_batch = 100;
-  const auto count = std::min(curve.samples.size(), samples_per_batch);
-  Bytes batch;
-  for (std::size_t taken = 0; taken < count; ++taken) {
-    batch.insert(batch.end(), curve.samples.front().begin(), curve.samples.front().end());
-    curve.samples.pop_front();
+  std::vector<SlotId> ids;
+  std::vector<Contents> batches;
+  for (auto& [id, curve] : curves_) {
+    if (curve.samples.empty() || curve.next_frame > context_.now()) continue;
+    ids.push_back(id);
+    auto& batch = batches.emplace_back(Contents{slots_[id].placement.location, {}}).bytes;
+    for (auto left = std::min(curve.samples.size(), samples_per_batch); left > 0; --left) {
+      batch.insert(batch.end(), curve.samples.front().begin(), curve.samples.front().end());
+      curve.samples.pop_front();
+    }
+    if (curve.samples.empty()) curve.next_frame = context_.now() + context_.config().refresh;
   }
-  if (curve.samples.empty()) curve.next_frame = context_.now() + context_.config().refresh;
-  auto frames = context_.protocol.write(slots_[id].placement.location, batch);
-  if (frames) return transfers_.add(id, std::move(*frames), {});
-  context_.counters.dropped_samples += count;
-  context_.warn(fmt::format("samples of {} cannot be shown: {}",
-                            context_.plant.map().path_of(slots_[id].point), frames.error().message));
+  if (auto frames = context_.protocol.append_together(batches); !frames.empty())
+    return transfers_.add(ids.front(), std::move(frames), {});
+  for (std::size_t index = 0; index < ids.size(); ++index) {
+    const auto& slot = slots_[ids[index]];
+    auto frames = context_.protocol.write(batches[index].location, batches[index].bytes);
+    if (frames) {
+      transfers_.add(ids[index], std::move(*frames), {});
+      continue;
+    }
+    context_.counters.dropped_samples += batches[index].bytes.size() / slot.placement.layout.encode(Number()).bytes.size();
+    context_.warn(fmt::format("samples of {} cannot be shown: {}", context_.plant.map().path_of(slot.point),
+                              frames.error().message));
+  }
 }
 
 }  // namespace panelgate::sync

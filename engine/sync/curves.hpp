@@ -4,7 +4,7 @@
 #include <deque>
 #include <map>
 
-#include "engine/sync/context.hpp"
+#include "engine/sync/orders.hpp"
 #include "engine/sync/transfers.hpp"
 
 namespace panelgate::sync {
@@ -13,7 +13,7 @@ class Curves {
  public:
   static constexpr std::size_t most_samples = 512;
 
-  Curves(Context& context, const Slots& slots);
+  Curves(Context& context, const Slots& slots, const Orders& orders);
   void inherit(const Curves& before);
 
   void point_written(SlotId id);
@@ -31,10 +31,11 @@ class Curves {
   };
 
   void sample(SlotId id, Curve& curve);
-  void start_transfer(SlotId id, Curve& curve);
+  void start_transfers();
 
   Context& context_;
   const Slots& slots_;
+  const Orders& orders_;
   std::map<SlotId, Curve> curves_;
   Transfers transfers_;
 };

@@ -45,7 +45,14 @@ Transmission Exchange::command(const Step& step, bool half_duplex) {
   }
   auto transmission = write(step.frame, half_duplex);
   if (transmission.timeout) awaiting_ = Awaiting::command_acknowledgement;
+  step_may_go_unacknowledged_ = step.may_go_unacknowledged;
   return transmission;
+}
+
+Transmission Exchange::ping() {
+  auto request = context_.protocol.read(context_.traits().status_location, context_.traits().status_units);
+  await(Awaiting::ping);
+  return {std::move(request.frame), context_.timeout(), request.reply_size};
 }
 
 Transmission Exchange::read(const Query& query) {
@@ -77,7 +84,23 @@ void Exchange::cancel_all_reads() {
   resting_.reset();
 }
 
+bool Exchange::is_awaited(const Message& message) const {
+  switch (awaiting_) {
+    case Awaiting::nothing:
+      return false;
+    case Awaiting::reply:
+      return is_reply_to(reading_->part, message);
+    case Awaiting::answer:
+      return is_answer_(message);
+    case Awaiting::ping:
+      return is_reply_to({context_.traits().status_location, context_.traits().status_units}, message);
+    default:
+      return std::holds_alternative<Acknowledged>(message.meaning);
+  }
+}
+
 bool Exchange::is_reply_to(Range range, const Message& message) const {
+  if (const auto* refusal = std::get_if<Unavailable>(&message.meaning)) return refusal->location == range.location;
   const auto* contents = std::get_if<Contents>(&message.meaning);
   if (contents == nullptr || contents->location != range.location) return false;
   const std::size_t unit = context_.protocol.space(range.location.space).unit_bytes;
@@ -85,18 +108,17 @@ bool Exchange::is_reply_to(Range range, const Message& message) const {
 }
 
 Exchange::Outcome Exchange::receive(const Message& message) {
-  const bool acknowledges = std::holds_alternative<Acknowledged>(message.meaning);
-  if (acknowledges) {
+  if (std::holds_alternative<Acknowledged>(message.meaning)) {
     ever_acknowledged_ = true;
     missed_acknowledgements_ = 0;
   }
-  const bool answers = awaiting_ == Awaiting::reply    ? is_reply_to(reading_->part, message)
-                       : awaiting_ == Awaiting::answer ? is_answer_(message)
-                                                       : awaiting_ != Awaiting::nothing && acknowledges;
-  if (!answers) return {take_late_reply(message) ? Outcome::Kind::late_reply : Outcome::Kind::unasked};
+  if (!is_awaited(message)) return {take_late_reply(message) ? Outcome::Kind::late_reply : Outcome::Kind::unasked};
   switch (std::exchange(awaiting_, Awaiting::nothing)) {
     case Awaiting::reply:
-      return take_reply(std::get<Contents>(message.meaning));
+      if (const auto* contents = std::get_if<Contents>(&message.meaning)) return take_reply(*contents);
+      return {Outcome::Kind::read, true, cancel_read()};
+    case Awaiting::ping:
+      return {Outcome::Kind::ping};
     case Awaiting::answer:
       return {.kind = Outcome::Kind::command, .answer = message};
     case Awaiting::command_acknowledgement:
@@ -142,6 +164,8 @@ Exchange::Outcome Exchange::time_out() {
   assert(awaited != Awaiting::nothing);
   if (awaited == Awaiting::reply) return {Outcome::Kind::read, true, cancel_read()};
   if (awaited == Awaiting::answer) return {Outcome::Kind::command, true};
+  if (awaited == Awaiting::ping) return {Outcome::Kind::ping, true};
+  if (awaited == Awaiting::command_acknowledgement && step_may_go_unacknowledged_) return {Outcome::Kind::command};
   const bool lost = acknowledgements_are_reliable();
   missed_acknowledgements_ = std::min(missed_acknowledgements_ + 1, most_missed_acknowledgements);
   return {awaited == Awaiting::acknowledgement ? Outcome::Kind::write : Outcome::Kind::command, lost};

@@ -14,14 +14,16 @@ struct Transmission {
   /// Present where the panel will answer: how long it may take, beyond the wire time of `reply_size`.
   std::optional<Duration> timeout;
   std::size_t reply_size = 0;
-  /// Urgent, but a new value has caused it, so its time comes out of the values' share.
-  bool is_for_values = false;
+  /// Where it is urgent only because another lane waits for it, its time comes out of that lane's share.
+  std::optional<Lane> charged_to;
 };
 
 struct Query {
   Range range;
   Lane lane = Lane::polls;
   bool status = false;
+  bool mailbox = false;
+  bool in_check = false;
   std::uint64_t round = 0;  ///< 0 outside a round of polls.
 };
 
@@ -45,11 +47,12 @@ class Exchange {
       part_of_read,
       read,
       command,
+      ping,
     };
     Kind kind = Kind::unasked;
     /// After a timeout: false where no answer was to be relied on, so that the frame counts as delivered.
     bool failed = false;
-    std::optional<Reading> reading;  ///< For Kind::read.
+    std::optional<Reading> reading;  ///< For Kind::read. Also `failed` where the panel said that it cannot.
     Message answer;                  ///< For Kind::command; empty where the step has none.
 
     bool was_awaited() const { return kind != Kind::unasked && kind != Kind::late_reply; }
@@ -61,6 +64,8 @@ class Exchange {
   Transmission write(Bytes frame, bool half_duplex);
   /// With no `timeout` in the result, the step is done.
   Transmission command(const Step& step, bool half_duplex);
+  /// A status read whose answer only shows that the panel has handled all that went before.
+  Transmission ping();
   /// No other read may be under way.
   Transmission read(const Query& query);
 
@@ -77,11 +82,12 @@ class Exchange {
   void link_closed() { stop_waiting(); }
 
  private:
-  enum class Awaiting : std::uint8_t { nothing, reply, answer, command_acknowledgement, acknowledgement };
+  enum class Awaiting : std::uint8_t { nothing, reply, answer, ping, command_acknowledgement, acknowledgement };
   using IsAnswer = std::function<bool(const Message&)>;
 
   void await(Awaiting what);
   Awaiting stop_waiting();
+  bool is_awaited(const Message& message) const;
   bool is_reply_to(Range range, const Message& message) const;
   Outcome take_reply(const Contents& contents);
   bool take_late_reply(const Message& message);
@@ -92,6 +98,7 @@ class Exchange {
   const Context& context_;
   Awaiting awaiting_ = Awaiting::nothing;
   IsAnswer is_answer_;  ///< Of the command's step.
+  bool step_may_go_unacknowledged_ = false;
   std::optional<Reading> reading_;
   /// The read-back rests between the parts of a long read, and polls must go on meanwhile.
   std::optional<Reading> resting_;

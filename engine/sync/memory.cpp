@@ -42,6 +42,10 @@ bool Memory::holds(SlotId id, ByteView bytes) const {
   return states_[id].held && slots_[id].means_the_same(states_[id].held->bytes, bytes);
 }
 
+bool Memory::is_start(SlotId id, ByteView bytes) const {
+  return states_[id].start && slots_[id].means_the_same(*states_[id].start, bytes);
+}
+
 bool Memory::holds_evidence(SlotId id) const {
   return states_[id].held && slots_[id].is_evidence(states_[id].held->bytes);
 }
@@ -59,7 +63,36 @@ const Content* Memory::find_content(SlotId id, ByteView bytes) const {
 
 const Content* Memory::surviving_content(SlotId id, ByteView bytes, Stamp stamp) const {
   const auto* written = find_content(id, bytes);
-  return written != nullptr && written->since < stamp && slots_[id].is_evidence(bytes) ? written : nullptr;
+  if (written == nullptr || written->since >= stamp || !slots_[id].is_evidence(bytes)) return nullptr;
+  return is_start(id, bytes) ? nullptr : written;
+}
+
+bool Memory::may_be_clamped(SlotId id, ByteView bytes) const {
+  const auto& slot = slots_[id];
+  const auto& state = states_[id];
+  const auto& decode = slot.placement.layout.decode;
+  if (!state.held || state.verified || !slot.placement.blank_at_boot || !decode) return false;
+  if (slot.is_ours_alone() && is_start(id, bytes)) return false;
+  // A variable has no limits, though a program may give it some. So what also has another cause is not counted.
+  const bool has_other_cause = !slot.is_evidence(bytes) || earlier_content(id, bytes) != nullptr;
+  if (!slot.placement.in_widget && (has_other_cause || !state.kept_range)) return false;
+  const auto written = decode(state.held->bytes);
+  const auto shown = decode(bytes);
+  if (!written || !shown || written->index() != shown->index()) return false;
+  if (const auto* text = std::get_if<std::string>(&*shown))
+    return !text->empty() && slot.role == Slot::Role::output && std::get<std::string>(*written).starts_with(*text);
+  const auto* number = std::get_if<Number>(&*shown);
+  if (number == nullptr) return slot.placement.in_widget && slot.is_evidence(bytes);
+  const Number wanted = std::get<Number>(*written);
+  if (!state.kept_range) return *number != 0 || wanted < 0;
+  const auto [lowest, highest] = *state.kept_range;
+  return (highest <= *number && *number < wanted) || (wanted < *number && *number <= lowest);
+}
+
+bool Memory::may_be_dimmed(SlotId id, ByteView bytes) const {
+  const auto& at_boot = slots_[id].placement.level_at_boot;
+  return at_boot && states_[id].held && !std::ranges::equal(*at_boot, bytes) &&
+         std::ranges::lexicographical_compare(bytes, states_[id].held->bytes);
 }
 
 void Memory::assume(SlotId id, Content content) {
@@ -70,7 +103,8 @@ void Memory::assume(SlotId id, Content content) {
       state.earlier.push_back(std::move(*state.held));
     }
     state.held = std::move(content);
-    state.verified = false;
+    state.verified = state.adopted = false;
+    state.doubt = Doubt::none;
     state.changed = state.good = context_.stamp;
   });
 }
@@ -80,7 +114,14 @@ void Memory::observe(SlotId id, ByteView bytes, Stamp stamp) {
   Content content{Bytes(bytes.begin(), bytes.end()), written != nullptr ? written->since : stamp,
                   written != nullptr && written->after_gap};
   const bool kept = content.since < stamp && slots_[id].is_evidence(bytes);
+  const bool is_new = !states_[id].verified || written == nullptr;
+  const auto number = is_new ? slots_[id].number_in(bytes) : std::nullopt;
   update(id, [&](SlotState& state) {
+    if (number && *number != 0) {
+      const auto [lowest, highest] = state.kept_range.value_or(std::pair(*number, *number));
+      state.kept_range = {*number < lowest ? *number : lowest, *number > highest ? *number : highest};
+    }
+    state.doubt = Doubt::none;
     if (kept) {
       state.wipes_excused = SlotState::failure_limit;
       state.last_kept = content.bytes;
@@ -96,7 +137,8 @@ void Memory::observe(SlotId id, ByteView bytes, Stamp stamp) {
 void Memory::forget(SlotId id) {
   update(id, [&](SlotState& state) {
     state.held.reset();
-    state.verified = false;
+    state.verified = state.rewritten = state.adopted = false;
+    state.doubt = Doubt::none;
     state.earlier_unknown = true;
     state.earlier = {};
     state.changed = context_.stamp;
@@ -108,7 +150,7 @@ void Memory::forget_all() {
   for (SlotId id = 0; id < slots_.size(); ++id) {
     forget(id);
     // The reboot explains the writes that these have lost.
-    if (slots_[id].is_operators()) clear_failures(id);
+    if (slots_[id].is_operators() && !states_[id].is_given_up()) clear_failures(id);
   }
   assert(witnesses_.empty() && other_outputs_.empty());
 }
@@ -119,7 +161,7 @@ void Memory::count_failure(SlotId id) {
 
 void Memory::count_mismatch(SlotId id, ByteView bytes) {
   auto& state = states_[id];
-  const bool blank = !slots_[id].is_evidence(bytes);
+  const bool blank = !slots_[id].is_evidence(bytes) || is_start(id, bytes);
   if (blank && !state.last_kept.empty() && holds(id, state.last_kept)) return;
   if (blank && state.wipes_excused > 0) {
     --state.wipes_excused;
@@ -131,6 +173,16 @@ void Memory::count_mismatch(SlotId id, ByteView bytes) {
 
 void Memory::clear_failures(SlotId id) {
   if (states_[id].failure_count > 0) update(id, [](SlotState& state) { state.failure_count = 0; });
+}
+
+void Memory::put_out_of_reach(SlotId id, bool silent) {
+  update(id, [silent](SlotState& state) { state.failure_count = SlotState::failure_limit + (silent ? 1 : 0); });
+}
+
+void Memory::set_limit(SlotId id, const Bytes& bytes, bool is_sure) {
+  auto& state = states_[id];
+  state.has_limit = is_sure;
+  state.limit = bytes;
 }
 
 }  // namespace panelgate::sync

@@ -1,10 +1,12 @@
 // What each slot of a panel is known to hold. It records what it is told, and decides nothing.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <set>
 #include <vector>
 
+#include "engine/sync/classifier.hpp"
 #include "engine/sync/context.hpp"
 
 namespace panelgate::sync {
@@ -35,8 +37,18 @@ struct SlotState {
   std::uint8_t wipes_excused = 0;
   Bytes last_kept;  ///< The last evidence that a read has shown. A wipe of that very content is never a
                     ///< failure.
-  std::optional<Bytes>
-      limit;  ///< What it showed when it became unreliable, as a bar does that is given too much.
+  bool rewritten = false;  ///< A write was lost, and no read has shown one since.
+
+  /// The lowest and highest numbers, other than 0, that reads have shown.
+  std::optional<std::pair<Number, Number>> kept_range;
+  /// What it last showed in place of a value that it did not keep, as a bar does that is given too much.
+  std::optional<Bytes> limit;
+  bool has_limit = false;  ///< That was clamping, and no lost write.
+
+  /// What the panel last showed there that neither we nor an operator seem to have put there.
+  std::optional<Bytes> start;
+  Doubt doubt = Doubt::none;  ///< Lasts until the next write, or a read that shows `held`.
+  bool adopted = false;
 
   bool is_unreliable() const { return failure_count >= failure_limit; }
   /// It has failed once more since then, so it is seldom read.
@@ -61,10 +73,16 @@ class Memory {
 
   bool holds(SlotId id, ByteView bytes) const;
   bool holds_evidence(SlotId id) const;
+  bool is_start(SlotId id, ByteView bytes) const;
   /// The write that `bytes` are left over from, if a later one may have been lost.
   const Content* earlier_content(SlotId id, ByteView bytes) const;
   /// The write that a read of `bytes` shows to have survived; null where we know of none.
   const Content* surviving_content(SlotId id, ByteView bytes, Stamp stamp) const;
+
+  /// Whether limits of the panel's own could have made `bytes` of our last write.
+  bool may_be_clamped(SlotId id, ByteView bytes) const;
+  /// Whether a sleeping panel could answer so for its backlight.
+  bool may_be_dimmed(SlotId id, ByteView bytes) const;
 
   /// We wrote it, or the panel says that it holds it, and no read has shown that yet.
   void assume(SlotId id, Content content);
@@ -78,6 +96,14 @@ class Memory {
   /// A read of an output showed `bytes` in place of what was written.
   void count_mismatch(SlotId id, ByteView bytes);
   void clear_failures(SlotId id);
+  /// Makes it unreliable at once. With `silent` it is given up too.
+  void put_out_of_reach(SlotId id, bool silent);
+
+  void set_rewritten(SlotId id, bool rewritten) { states_[id].rewritten = rewritten; }
+  void set_limit(SlotId id, const Bytes& bytes, bool is_sure);
+  void set_start(SlotId id, const Bytes& bytes) { states_[id].start = bytes; }
+  void set_doubt(SlotId id, Doubt doubt) { states_[id].doubt = std::max(states_[id].doubt, doubt); }
+  void set_adopted(SlotId id, bool adopted) { states_[id].adopted = adopted; }
 
  private:
   /// Every change of `held` or `failure_count` goes through this, which keeps the invariant.

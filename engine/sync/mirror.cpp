@@ -1,6 +1,7 @@
 #include "engine/sync/mirror.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "mapping/conversion.hpp"
 #include "mapping/widget_value.hpp"
@@ -17,13 +18,16 @@ Field field_of(const PointConfig& point, const Value& raw) {
 
 }  // namespace
 
-Mirror::Mirror(Context& context, Plan plan)
+Mirror::Mirror(Context& context, const Orders& orders, Plan plan)
     : context_(context),
+      orders_(orders),
       slots_(std::move(plan.slots), context.config()),
       buttons_(context, slots_, std::move(plan.reported_buttons)) {}
 
 void Mirror::inherit(const Mirror& before) {
   memory_.inherit(before.memory_);
+  pages_.inherit(before.pages_);
+  page_order_ = before.page_order_;
   detector_.inherit(before.detector_);
   painter_.inherit(before.painter_);
   curves_.inherit(before.curves_);
@@ -36,10 +40,14 @@ bool Mirror::point_written(const Write& write) {
     if (slots_[id].role == Slot::Role::curve) {
       curves_.point_written(id);
       sampled = true;
-    } else if ((write.changed || write.was_stale) && id != entering_) {
-      overrule(id);
-      painter_.schedule(id);
+      continue;
     }
+    if (id == slots_.page()) pages_.set_chosen_by_host(id != entering_);
+    if (id == entering_) continue;
+    memory_.set_adopted(id, false);
+    if (!write.changed && !write.was_stale) continue;
+    overrule(id);
+    painter_.schedule(id);
   }
   return sampled;
 }
@@ -57,9 +65,10 @@ void Mirror::rewrite(PointId point) {
   }
 }
 
-/// A host's value is about to replace whatever was seen there.
+/// A host's value is about to replace whatever was seen there. But it waits for an operator who is typing.
 void Mirror::overrule(SlotId id) {
-  auto change = slots_[id].is_operators() ? changes_.take(id) : std::nullopt;
+  if (id == slots_.page()) page_test_.reset();
+  auto change = slots_[id].is_operators() && !changes_.is_typing(id) ? changes_.take(id) : std::nullopt;
   if (!change) return;
   memory_.assume(id, {std::move(change->bytes), context_.stamp});
   painter_.rewrite(id);
@@ -72,29 +81,59 @@ void Mirror::rewrite_outputs() {
 }
 
 bool Mirror::is_current(PointId point) const {
-  return std::ranges::none_of(slots_.of(point),
-                              [this](const auto& entry) { return painter_.is_waiting(entry.second); });
+  return std::ranges::none_of(slots_.of(point), [this](const auto& entry) {
+    const auto id = entry.second;
+    return painter_.is_waiting(id) || painter_.is_due_after_pause(id) || (id == slots_.page() && pages_.is_loading());
+  });
 }
 
 TimePoint Mirror::advance(std::optional<Number> dimmed) {
   painter_.dim(dimmed);
-  return curves_.advance();
+  return std::min(update_pauses(), curves_.advance());
+}
+
+/// Nothing is written to a box in which an operator types, nor is a page ordered while the last is on its way.
+TimePoint Mirror::update_pauses() {
+  auto busy = changes_.typing();
+  if (pages_.is_loading() || orders_.holds_up(page_order_)) busy.push_back(slots_.page());
+  for (const auto id : std::set(painter_.paused())) {
+    if (std::ranges::count(busy, id) > 0) continue;
+    if (painter_.is_due_after_pause(id)) overrule(id);
+    painter_.resume(id);
+  }
+  for (const auto id : busy) painter_.pause(id);
+  if (!pages_.is_loading()) return never;
+  // A slow panel's page waits for the poll.
+  if (context_.is_slow()) return pages_.loading_until();
+  if (context_.now() >= next_page_read_) {
+    poller_.read_soon(slots_.page());
+    next_page_read_ = never;
+  }
+  return std::min(next_page_read_, pages_.loading_until());
 }
 
 TimePoint Mirror::write_ready_at(Lane lane) const {
-  return std::min(painter_.ready_at(lane), lane == Lane::bulk ? curves_.ready_at() : never);
+  if (lane == Lane::urgent && is_page_test_due()) return TimePoint{};
+  if (lane != Lane::bulk) return painter_.ready_at(lane);
+  const auto& transfers = painter_.transfers();
+  return transfers.empty() || orders_.holds_up(transfers.next()) ? curves_.ready_at() : TimePoint{};
 }
 
 std::optional<Paint> Mirror::take_write(Lane lane, bool has_settings) {
+  if (lane == Lane::urgent && is_page_test_due()) return order_page_for_test();
   if (lane != Lane::bulk) return take_paint(lane, has_settings);
   // Curves and other transfers take turns.
-  if (!std::exchange(curve_had_last_turn_, false) || painter_.ready_at(lane) == never) {
-    auto frame = curves_.take();
-    curve_had_last_turn_ = frame.has_value();
-    if (frame) return Paint{std::move(*frame)};
+  const auto& transfers = painter_.transfers();
+  const bool can_transfer = !transfers.empty() && !orders_.holds_up(transfers.next());
+  if (!can_transfer || !curve_had_last_turn_) {
+    if (auto frame = curves_.take()) {
+      curve_had_last_turn_ = true;
+      return Paint{std::move(*frame)};
+    }
   }
-  auto frame = painter_.continue_transfer();
+  auto frame = can_transfer ? painter_.continue_transfer() : std::nullopt;
   if (!frame) return std::nullopt;
+  curve_had_last_turn_ = false;
   if (frame->completed) memory_.assume(frame->slot, {std::move(*frame->completed), context_.stamp});
   return Paint{std::move(frame->bytes), slots_[frame->slot].range()};
 }
@@ -106,12 +145,37 @@ std::optional<Paint> Mirror::take_paint(Lane lane, bool has_settings) {
     if (run.contents.empty()) return std::nullopt;
     paint = send(std::move(run), has_settings);
   }
-  // Until an input is read back, its old value cannot be told from an entry. Slow panels wait for the poll.
-  if (context_.traits().frame_interval > Duration::zero() || context_.traits().broadcast) return paint;
+  if (context_.traits().broadcast) return paint;
   for (const auto id : slots_.in(*paint->range)) {
-    if (slots_[id].is_operators() && memory_[id].failure_count == 0) poller_.read_soon(id);
+    const auto& slot = slots_[id];
+    if (id == slots_.page()) note_page_order(paint->frame);
+    // Until it is read back, an input's old value cannot be told from an entry, nor a lost backlight from sleep.
+    // Slow panels wait for the poll.
+    const bool is_wanted = slot.is_operators() || slot.placement.level_at_boot || memory_[id].rewritten;
+    if (is_wanted && slot.is_readable() && !memory_[id].is_unreliable() && !context_.is_slow()) poller_.read_soon(id);
   }
   return paint;
+}
+
+void Mirror::note_page_order(const Bytes& frame) {
+  const auto& state = memory_[slots_.page()];
+  pages_.on_order(slots_[slots_.page()].number_in(state.held->bytes), state.rewritten);
+  painter_.pause(slots_.page());
+  page_order_ = frame;
+  next_page_read_ = context_.now() + timing::order_cycle;
+}
+
+bool Mirror::is_page_test_due() const {
+  return page_test_ && !page_test_->ordered && !painter_.is_waiting(page_test_->widget);
+}
+
+Paint Mirror::order_page_for_test() {
+  page_test_->ordered = true;
+  const auto& page = page_test_->turn.bytes;
+  auto frame = context_.protocol.write(slots_[slots_.page()].placement.location, page)->front();
+  memory_.assume(slots_.page(), {page, context_.stamp});
+  note_page_order(frame);
+  return {std::move(frame)};
 }
 
 /// The last witness is read once more before it is overwritten, or a host that writes all the time would hide
@@ -149,6 +213,11 @@ std::optional<Query> Mirror::take_read(Lane lane) {
   return step.query;
 }
 
+void Mirror::read_own_backlight() {
+  const auto id = slots_.backlight();
+  if (id && slots_[*id].is_readable() && !context_.plant.point(slots_[*id].point).raw) poller_.read_soon(*id);
+}
+
 void Mirror::read(const Reading& reading) {
   const auto range = reading.query.range;
   const std::size_t unit = context_.protocol.space(range.location.space).unit_bytes;
@@ -161,6 +230,8 @@ void Mirror::read(const Reading& reading) {
                             slot.placement.units * unit);
     if (!slot.is_button()) {
       read_slot(id, bytes, reading.stamp);
+      // From the first loss on, the loss tracker chooses what is worth reading.
+      if (losses_.has_losses()) poller_.shorten_check(reading.query);
       continue;
     }
     memory_.clear_failures(id);
@@ -169,6 +240,8 @@ void Mirror::read(const Reading& reading) {
 }
 
 void Mirror::read_page(std::uint16_t page, Stamp stamp) {
+  pages_.on_status(page, stamp);
+  next_page_read_ = context_.now() + timing::order_cycle;
   read_slot(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(page)).bytes, stamp);
 }
 
@@ -176,20 +249,26 @@ void Mirror::read_slot(SlotId id, ByteView bytes, Stamp stamp) {
   if (stamp < memory_[id].changed) return;
   Change change{{bytes.begin(), bytes.end()}, stamp};
   const auto verdict = changes_.read(id, change, painter_.is_waiting(id));
+  const auto& slot = slots_[id];
   const auto& known = change.known;
+  if (pages_.is_silent(id)) memory_.clear_failures(id);
+  pages_.on_answer(id, stamp, slot.placement.in_widget && change.seen.matches && slot.is_evidence(bytes));
+  if (slot.role == Slot::Role::input && !memory_[id].start) memory_.set_start(id, change.bytes);
+  if (id == slots_.page() && verdict != Verdict::ignore && verdict != Verdict::unchanged) pages_.cancel_order();
   switch (verdict) {
     case Verdict::unchanged:
-      observe(id, change);
-      // Where a repair is waiting, what is known may be just what the panel refused to change.
-      if (!known.verified || !known.write_waiting) memory_.clear_failures(id);
+      confirm(id, change);
       break;
     case Verdict::ignore:
+      if (const auto percent = id == slots_.backlight() ? slot.number_in(bytes) : std::nullopt)
+        context_.plant.panel_gauges(context_.panel).backlight = percent->to_double();
       break;
     case Verdict::read_again:
       poller_.read_soon(id);
       break;
     case Verdict::check_witnesses:
       if (may_predate_write(known, change.seen)) count_mismatch(id, change);
+      if (slot.placement.in_widget && known.has_content && looks_like_default(change.seen)) losses_.look_for_losses(id);
       break;
     case Verdict::overruled:
       // Knowing what the host's value replaces tells a lost write from an entry afterwards.
@@ -203,18 +282,43 @@ void Mirror::read_slot(SlotId id, ByteView bytes, Stamp stamp) {
     case Verdict::changed_by_panel:
       count_mismatch(id, change);
       repair(id, change);
+      memory_.set_rewritten(id, verdict == Verdict::lost_write);
       break;
-    case Verdict::reboot:
+    case Verdict::lost_output:
+      losses_.on_lost(id, bytes, stamp);
       count_mismatch(id, change);
-      // It may never have taken that value, so another witness should lead the repaint.
-      if (!known.verified) memory_.forget(id);
-      detector_.on_wiped(id);
+      if (change.seen.is_evidence) memory_.set_start(id, change.bytes);
+      memory_.forget(id);
+      break;
+    case Verdict::clamped:
+      accept_limit(id, change);
+      break;
+    case Verdict::out_of_reach:
+      known.out_of_reach ? rewrite_now_and_then(id) : put_out_of_reach(id, false);
+      break;
+    case Verdict::panel_default:
+    case Verdict::reboot:
+      assert(false);  // These need a check.
   }
   if (!changes_.is_pending(id)) painter_.release(id);
 }
 
+void Mirror::confirm(SlotId id, const Change& change) {
+  const auto& known = change.known;
+  observe(id, change);
+  // Where a repair is waiting, what is known may be just what the panel refused to change.
+  if (known.verified && known.write_waiting) return;
+  if (!pages_.is_blank(id)) memory_.clear_failures(id);
+  lost_write_ |= known.rewritten && !known.verified && pages_.across_pages() != AcrossPages::lost;
+  memory_.set_rewritten(id, false);
+  // It may have been given a value while it was out of reach, or seem to have a limit only because of noise.
+  const bool is_retry_due = known.has_limit && painter_.written_at(id) + timing::read_back_period <= context_.now();
+  if (known.doubt != Doubt::none || is_retry_due) painter_.schedule_if_different(id);
+}
+
 void Mirror::observe(SlotId id, const Change& change) {
   detector_.on_read(id, change.bytes, change.stamp);
+  losses_.on_read(id, change.bytes, change.stamp);
   memory_.observe(id, change.bytes, change.stamp);
 }
 
@@ -233,29 +337,145 @@ void Mirror::count_mismatch(SlotId id, const Change& change) {
 void Mirror::repair(SlotId id, const Change& change) {
   ++context_.counters.repairs;
   log::debug("panel {}: {} missed a write", context_.config().name, context_.describe(slots_[id]));
+  if (change.seen.may_be_clamped) memory_.set_limit(id, change.bytes, false);
   observe(id, change);
   painter_.schedule(id);
 }
 
+void Mirror::accept_limit(SlotId id, const Change& change) {
+  if (!change.known.has_limit) {
+    context_.warn(fmt::format("{} does not keep what is written to it; check its address and range",
+                              context_.describe(slots_[id])));
+  }
+  memory_.set_limit(id, change.bytes, true);
+  observe(id, change);
+  memory_.clear_failures(id);
+  memory_.set_rewritten(id, false);
+}
+
+void Mirror::put_out_of_reach(SlotId id, bool silent) {
+  if (pages_.across_pages() != AcrossPages::lost) {
+    context_.warn(fmt::format("{} {} on page {}; it is on another page, or its id is wrong", context_.describe(slots_[id]),
+                              silent ? "cannot be read" : "does not keep what is written to it", pages_.page().value_or(0)));
+  }
+  silent ? pages_.on_silence(id) : pages_.on_blank(id);
+  memory_.put_out_of_reach(id, silent);
+  memory_.set_rewritten(id, false);
+}
+
+/// A widget that seems to be on another page may only have lost two writes in a row.
+void Mirror::rewrite_now_and_then(SlotId id) {
+  if (painter_.written_at(id) + timing::read_back_period <= context_.now()) painter_.rewrite(id);
+}
+
 bool Mirror::finish_query(const Query& query, bool answered, bool after_outage) {
-  auto progress = poller_.finished(query, answered, changes_.has_pending());
-  if (progress == Poller::Progress::scanned) {
-    auto reads = detector_.slots_to_check(changes_.entry_after(), [this](SlotId id) {
-      return painter_.is_waiting(id) || changes_.is_pending(id);
-    });
-    std::ranges::copy(changes_.begin_check(), std::back_inserter(reads));
-    progress = poller_.begin_check(reads);
+  using Progress = Poller::Progress;
+  auto progress = poller_.finished(query, answered, changes_.has_pending() || buttons_.has_unchecked_presses());
+  const bool cannot_wait = answered && losses_.cannot_wait() && !poller_.is_checking();
+  if (progress == Progress::scanned || (progress == Progress::none && cannot_wait)) progress = begin_check();
+  while (progress == Progress::checked) {
+    // An output that waits for its second read may yet show a reboot.
+    if (changes_.has_pending_output()) return false;
+    const auto next = losses_.take_next_read(changes_.are_all_like_defaults());
+    if (!next) break;
+    progress = poller_.begin_check({*next});
   }
-  if (progress != Poller::Progress::checked) return false;
+  if (progress == Progress::checked) end_check(after_outage);
+  return progress == Progress::checked;
+}
+
+Poller::Progress Mirror::begin_check() {
+  auto reads = detector_.slots_to_check(changes_.entry_after(), [this](SlotId id) {
+    return painter_.is_waiting(id) || changes_.is_pending(id);
+  });
+  if (losses_.has_losses()) reads.clear();
+  // After a page change they may be out of reach, and the loss tracker chooses which are worth a try.
+  if (pages_.changed_at()) std::erase_if(reads, [this](SlotId id) { return slots_[id].placement.in_widget; });
+  if (page_test_ && pages_.changed_at()) reads.push_back(page_test_->widget);
+  std::ranges::copy(changes_.begin_check(), std::back_inserter(reads));
+  check_began_ = context_.stamp;
+  return poller_.begin_check(reads);
+}
+
+void Mirror::end_check(bool after_outage) {
+  auto lost = losses_.lost_slots();
   for (const auto [id, verdict] : changes_.end_check(after_outage)) {
-    if (verdict == Verdict::reboot) {
-      detector_.on_wiped(id);
-    } else if (const auto change = changes_.take(id)) {
-      // Accepting one writes its point, which may have overruled this one.
-      accept(id, *change, verdict);
-    }
+    const bool may_be_wipe = verdict == Verdict::panel_default && pages_.changed_at();
+    if (verdict != Verdict::reboot && !may_be_wipe) continue;
+    losses_.on_unexplained(id);
+    lost.push_back(id);
   }
-  return true;
+  const auto cause = classify(losses_.losses(after_outage));
+  if (cause == Cause::reboot) return detector_.on_wiped(lost.front());
+  if (page_test_ && page_test_->ordered && (pages_.changed_at() || losses_.has_losses())) {
+    const auto test = *std::exchange(page_test_, std::nullopt);
+    if (!losses_.has_losses() && !changes_.is_pending(test.widget)) {
+      pages_.note_start_page_keeps_widgets();
+      return detector_.on_wiped(test.widget);
+    }
+    pages_.learn(AcrossPages::lost);
+    if (pages_.page() == slots_[slots_.page()].number_in(test.turn.bytes)) enter(slots_.page(), test.turn, true, std::nullopt);
+  }
+  if (auto turn = cause == Cause::turn_or_reboot ? changes_.take(slots_.page()) : std::nullopt) {
+    observe(slots_.page(), *turn);
+    page_test_ = PageTest{lost.front(), std::move(*turn)};
+  }
+  recover(cause);
+  buttons_.check_passed(check_began_, [this](Stamp from, Stamp through) {
+    return !detector_.oldest_witness() || detector_.ran_throughout(from, through, false);
+  });
+  for (const auto [id, verdict] : changes_.end_check(after_outage)) {
+    // Accepting one writes its point, which may have overruled this one.
+    auto change = changes_.take(id);
+    if (!change) continue;
+    const bool may_be_default = verdict == Verdict::panel_default || (verdict == Verdict::reboot && id != slots_.page());
+    may_be_default ? put_back(id, std::move(*change)) : accept(id, *change, verdict);
+  }
+}
+
+/// Repaints what may have been lost, short of a reboot. Inputs are read first: an operator may have been there.
+void Mirror::recover(Cause cause) {
+  for (const auto id : losses_.lost_slots()) {
+    repaint_output(id);
+    if (cause != Cause::program) continue;
+    ++context_.counters.repairs;
+    memory_.set_rewritten(id, losses_.was_never_read_back(id));
+  }
+  const bool turned = pages_.changed_at() || pages_.is_loading();
+  const Stamp from = turned ? pages_.steady_until() : 0;
+  if (cause == Cause::page) pages_.learn(losses_.across_pages());
+  losses_.clear();
+  std::vector<SlotId> were_out_of_reach;
+  for (SlotId id = 0; cause != Cause::program && id < slots_.size(); ++id) {
+    const auto& slot = slots_[id];
+    if (!slot.placement.in_widget && cause == Cause::page) continue;
+    if (slot.role == Slot::Role::output) repaint_output(id);
+    if (slot.role != Slot::Role::input) continue;
+    const auto doubt = turned && slot.placement.in_widget ? Doubt::page_changed : Doubt::contents_lost;
+    // A turn to the start page may be a reboot, but what a variable holds is then no likelier a default.
+    if (turned && !slot.placement.in_widget && slots_.has_widgets()) continue;
+    memory_.set_doubt(id, doubt);
+    changes_.doubt(id, doubt, from);
+    if (pages_.is_blank(id) || pages_.is_silent(id)) were_out_of_reach.push_back(id);
+  }
+  possible_reboot_ = cause == Cause::possible_reboot;
+  settle_page();
+  for (const auto id : were_out_of_reach) {
+    // No operator can have been there for long, and reading first would take a whole scan.
+    if (!changes_.is_pending(id) && painter_.has_content(id)) repaint_output(id);
+  }
+  if (cause == Cause::program) return;
+  poller_.rescan();
+  if (pages_.across_pages() == AcrossPages::lost) poller_.hurry_read_back();
+}
+
+void Mirror::settle_page() {
+  if (!pages_.changed_at()) return;
+  pages_.settle();
+  for (SlotId id = 0; slots_.has_widgets() && id < slots_.size(); ++id) {
+    if (!slots_[id].placement.in_widget) continue;
+    pages_.is_silent(id) ? memory_.put_out_of_reach(id, true) : memory_.clear_failures(id);
+  }
 }
 
 void Mirror::accept(SlotId id, const Change& change, Verdict verdict) {
@@ -263,7 +483,24 @@ void Mirror::accept(SlotId id, const Change& change, Verdict verdict) {
   memory_.forget(id);
   observe(id, change);
   memory_.clear_failures(id);
-  enter(id, change, verdict == Verdict::entry, std::move(before));
+  memory_.set_adopted(id, verdict == Verdict::changed_by_panel);
+  pages_.on_answer(id, change.stamp, verdict != Verdict::changed_by_panel && change.seen.is_evidence);
+  if (id == slots_.page()) page_test_.reset();
+  enter(id, change, verdict != Verdict::changed_by_panel, std::move(before));
+}
+
+void Mirror::put_back(SlotId id, Change change) {
+  log::debug("panel {}: {} shows the panel's own value, which is no entry", context_.config().name,
+             context_.describe(slots_[id]));
+  if (change.known.doubt == Doubt::page_changed && is_wipe(change.known, change.seen) && !pages_.is_on_start_page()) pages_.learn(AcrossPages::lost);
+  if (change.seen.is_evidence) memory_.set_start(id, change.bytes);
+  auto before = memory_[id].held;
+  observe(id, change);
+  painter_.schedule(id);
+  if (!change.entered_before) return;
+  change.bytes = std::move(*change.entered_before);
+  enter(id, change, true, std::move(before));
+  painter_.schedule(id);
 }
 
 void Mirror::enter(SlotId id, const Change& change, bool by_operator, std::optional<Content> before) {
@@ -337,6 +574,7 @@ void Mirror::uploaded(const Contents& contents) {
 
 void Mirror::touched(const Touch& touch) {
   auto& gauges = context_.plant.panel_gauges(context_.panel);
+  pages_.on_touch();
   if (touch.key) gauges.last_key = touch.key;
   if (touch.position) std::tie(gauges.touch_x, gauges.touch_y) = *touch.position;
   bool mapped = false;
@@ -385,12 +623,23 @@ void Mirror::repaint_output(SlotId id) {
 
 std::string Mirror::take_reboot() {
   auto evidence = detector_.take_reboot();
-  if (!evidence.empty()) repaint();
+  if (evidence.empty()) return evidence;
+  // An order for the page on show would only make it flicker, or undo a turn that is under way.
+  const auto page = losses_.is_page_current() ? pages_.page() : std::nullopt;
+  repaint();
+  if (page) memory_.observe(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(*page)).bytes, context_.stamp);
+  for (const auto id : buttons_.rebooted()) {
+    if (!context_.is_slow()) poller_.read_soon(id);
+  }
   return evidence;
 }
 
 void Mirror::repaint() {
   changes_.clear();
+  losses_.clear();
+  page_test_.reset();
+  pages_.cancel_order();
+  settle_page();
   poller_.keep_only_buttons();
   const auto uploaded = std::exchange(uploaded_since_repaint_, {});
   if (std::exchange(repainted_at_, context_.stamp) != context_.stamp) {
@@ -404,16 +653,21 @@ void Mirror::repaint() {
 
 void Mirror::unanswered(Range range) {
   for (const auto id : slots_.in(range)) {
+    losses_.on_unanswered(id);
     memory_.count_failure(id);
-    if (!memory_[id].is_unreliable()) continue;
-    if (!memory_[id].is_given_up()) {
+    const bool is_new_here = !pages_.has_answered_here(id);
+    if (is_new_here && (pages_.has_silent_widgets() || memory_[id].failure_count > 1)) {
+      put_out_of_reach(id, true);
+    } else if (is_new_here) {
+      poller_.read_soon(id);
+    } else if (memory_[id].is_unreliable() && !memory_[id].is_given_up()) {
       context_.warn(
           fmt::format("it does not answer reads of {}; check that address", context_.describe(slots_[id])));
     }
-    painter_.release(id);
     // Its second read will never come.
-    const auto change = changes_.take(id);
-    if (change && change->seen.uploaded) upload_slot(id, change->bytes, change->details);
+    if (!memory_[id].is_unreliable() && !(slots_[id].placement.in_widget && pages_.changed_at())) continue;
+    painter_.release(id);
+    slots_[id].is_operators() ? changes_.confirm(id) : void(changes_.take(id));
   }
 }
 

@@ -4,6 +4,7 @@
 #include "engine/sync/buttons.hpp"
 #include "engine/sync/change_tracker.hpp"
 #include "engine/sync/curves.hpp"
+#include "engine/sync/loss_tracker.hpp"
 #include "engine/sync/painter.hpp"
 #include "engine/sync/plan.hpp"
 #include "engine/sync/poller.hpp"
@@ -13,7 +14,7 @@ namespace panelgate::sync {
 /// It asks its parts for verdicts and acts on them. A part may read another, but only this class changes one.
 class Mirror {
  public:
-  Mirror(Context& context, Plan plan);
+  Mirror(Context& context, const Orders& orders, Plan plan);
   /// Carries on from the mirror of the map before a reload, which is still alive.
   void inherit(const Mirror& before);
 
@@ -45,6 +46,8 @@ class Mirror {
   std::optional<Query> take_read(Lane lane);
   void hurry_polls() { poller_.hurry(); }
   void restart_polls(TimePoint start) { poller_.restart(start); }
+  /// Finds out how bright the panel is, unless a host has said.
+  void read_own_backlight();
 
   // From the panel. After each of these, ask take_reboot().
 
@@ -61,6 +64,10 @@ class Mirror {
   void booted() { detector_.on_boot_frame(); }
   /// Why the panel is taken to have rebooted; empty if it is not. If it is, the repaint has been scheduled.
   std::string take_reboot();
+  /// Whether it has been repainted because it may have, though its page was left alone.
+  bool take_possible_reboot() { return std::exchange(possible_reboot_, false); }
+  /// Whether a write has been found lost that the panel took when it was sent again.
+  bool take_lost_write() { return std::exchange(lost_write_, false); }
 
   // Faults.
 
@@ -74,28 +81,57 @@ class Mirror {
   Range range_of(const Contents& contents) const;
   std::optional<Paint> take_paint(Lane lane, bool has_settings);
   std::optional<Paint> send(Painter::Run run, bool has_settings);
+  bool is_page_test_due() const;
+  Paint order_page_for_test();
+  void note_page_order(const Bytes& frame);
+  TimePoint update_pauses();
   void read_slot(SlotId id, ByteView bytes, Stamp stamp);
+  void confirm(SlotId id, const Change& change);
   void upload_slot(SlotId id, ByteView bytes, const Fields& details);
   void observe(SlotId id, const Change& change);
   void count_mismatch(SlotId id, const Change& change);
   void repair(SlotId id, const Change& change);
+  void accept_limit(SlotId id, const Change& change);
+  void put_out_of_reach(SlotId id, bool silent);
+  void rewrite_now_and_then(SlotId id);
   void repaint_output(SlotId id);
+  Poller::Progress begin_check();
+  void end_check(bool after_outage);
+  void recover(Cause cause);
+  void settle_page();
   void accept(SlotId id, const Change& change, Verdict verdict);
+  void put_back(SlotId id, Change change);
   void enter(SlotId id, const Change& change, bool by_operator, std::optional<Content> before);
   void overrule(SlotId id);
 
   Context& context_;
+  const Orders& orders_;
   Slots slots_;
   Memory memory_{context_, slots_};
-  RebootDetector detector_{context_, slots_, memory_};
-  ChangeTracker changes_{context_, slots_, memory_, detector_};
+  PageTracker pages_{context_, slots_};
+  RebootDetector detector_{context_, slots_, memory_, pages_};
+  ChangeTracker changes_{context_, slots_, memory_, pages_, detector_};
+  LossTracker losses_{context_, slots_, memory_, pages_, detector_};
   Painter painter_{context_, slots_, memory_};
-  Poller poller_{context_, slots_, memory_};
-  Curves curves_{context_, slots_};
+  Poller poller_{context_, slots_, memory_, pages_};
+  Curves curves_{context_, slots_, orders_};
   Buttons buttons_;
 
   std::optional<SlotId> entering_;  ///< Its entry is being written to its point, and must not be sent back.
   bool curve_had_last_turn_ = false;
+  Bytes page_order_;  ///< The last frame that set the page.
+  TimePoint next_page_read_{};
+  /// The panel is on its start page with its widgets wiped. To tell a turn from a reboot, one of them is written
+  /// again and that page is ordered: if it is wiped once more, turns do that.
+  struct PageTest {
+    SlotId widget = 0;
+    Change turn;
+    bool ordered = false;
+  };
+  std::optional<PageTest> page_test_;
+  Stamp check_began_ = 0;
+  bool possible_reboot_ = false;
+  bool lost_write_ = false;
   /// The stamp at the last repaint, and the slots that uploads have changed while it stayed the same.
   Stamp repainted_at_ = 0;
   std::set<SlotId> uploaded_since_repaint_;

@@ -26,10 +26,12 @@ void Painter::inherit(const Painter& before) {
     jobs_[*id].bulky = before.jobs_[old].bulky;
     if (before.jobs_[old].forced) rewrite(*id);
   }
-  for (SlotId id = 0; id < jobs_.size(); ++id) {
-    const auto wanted = has_content(id) ? render(id) : std::nullopt;
-    if (wanted && !memory_.holds(id, wanted->bytes)) schedule(id);
-  }
+  for (SlotId id = 0; id < jobs_.size(); ++id) schedule_if_different(id);
+}
+
+void Painter::schedule_if_different(SlotId id) {
+  const auto wanted = has_content(id) ? render(id) : std::nullopt;
+  if (wanted && !memory_.holds(id, wanted->bytes)) schedule(id);
 }
 
 bool Painter::has_content(SlotId id) const {
@@ -57,6 +59,10 @@ std::optional<Encoded> Painter::render(SlotId id) const {
 
 void Painter::enqueue(SlotId id, Lane lane, TimePoint due) {
   dequeue(id);
+  if (paused_.contains(id)) {
+    jobs_[id].due_after_pause = true;
+    return;
+  }
   jobs_[id].due = due;
   jobs_[id].lane = lane;
   queue_of(lane).emplace(due, id);
@@ -102,6 +108,7 @@ void Painter::cancel(SlotId id) {
 void Painter::repaint(std::optional<SlotId> first) {
   transfers_.clear();
   held_.reset();
+  paused_.clear();
   for (SlotId id = 0; id < jobs_.size(); ++id) {
     dequeue(id);
     jobs_[id] = {};
@@ -139,8 +146,17 @@ void Painter::release(SlotId id) {
   enqueue(id, Lane::urgent, TimePoint{});
 }
 
+void Painter::pause(SlotId id) {
+  paused_.insert(id);
+  if (jobs_[id].due != never) enqueue(id, jobs_[id].lane, jobs_[id].due);
+}
+
+void Painter::resume(SlotId id) {
+  paused_.erase(id);
+  if (std::exchange(jobs_[id].due_after_pause, false)) jobs_[id].forced ? schedule(id) : schedule_if_different(id);
+}
+
 TimePoint Painter::ready_at(Lane lane) const {
-  if (lane == Lane::bulk) return transfers_.empty() ? never : TimePoint{};
   if (lane != Lane::urgent && lane != Lane::values) return never;
   const auto& queue = queues_[lane == Lane::urgent ? 0 : 1];
   return queue.empty() ? never : queue.begin()->first;

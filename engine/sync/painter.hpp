@@ -37,6 +37,8 @@ class Painter {
 
   /// The slot's point has changed.
   void schedule(SlotId id);
+  /// For an input, as one that is waiting overrules an entry.
+  void schedule_if_different(SlotId id);
   /// Writes it even if the panel is believed to hold its value.
   void rewrite(SlotId id);
   /// Undoes an entry at once. `before` is written where the point has no value.
@@ -47,6 +49,8 @@ class Painter {
   /// Shows this backlight in place of its point's, or stops doing so.
   void dim(std::optional<Number> percent);
 
+  /// Whether there is anything to write there.
+  bool has_content(SlotId id) const;
   bool is_waiting(SlotId id) const;
   std::size_t waiting() const;
   TimePoint written_at(SlotId id) const { return jobs_[id].written_at; }
@@ -61,11 +65,18 @@ class Painter {
   /// Also while the released slot is still to be sent.
   bool has_hold() const { return held_.has_value(); }
 
+  /// Nothing is written to a paused slot. What falls due meanwhile is scheduled by resume().
+  void pause(SlotId id);
+  void resume(SlotId id);
+  const std::set<SlotId>& paused() const { return paused_; }
+  bool is_due_after_pause(SlotId id) const { return jobs_[id].due_after_pause; }
+
   TimePoint ready_at(Lane lane) const;
   /// Empty where nothing is due. The slots stay queued until send(), so the caller may shorten the run.
   Run next_run(Lane lane);
   /// Empty where the run takes several frames, which wait in the bulk lane, or cannot be sent at all.
   std::optional<Paint> send(const Run& run);
+  const Transfers& transfers() const { return transfers_; }
   std::optional<Transfers::Frame> continue_transfer();
 
  private:
@@ -78,6 +89,7 @@ class Painter {
     bool bulky = false;
     bool in_transfer = false;
     bool changed_in_transfer = false;
+    bool due_after_pause = false;
     std::optional<Bytes> fallback;
   };
   using Queue = std::set<std::pair<TimePoint, SlotId>>;
@@ -85,7 +97,6 @@ class Painter {
   Queue& queue_of(Lane lane) { return queues_[lane == Lane::urgent ? 0 : 1]; }
   void enqueue(SlotId id, Lane lane, TimePoint due);
   void dequeue(SlotId id);
-  bool has_content(SlotId id) const;
   std::optional<Encoded> render(SlotId id) const;
   bool joins_next(SlotId id, TimePoint due_by) const;
   bool wait_for_neighbours(SlotId id);
@@ -103,6 +114,7 @@ class Painter {
   bool was_dimmed_ = false;
   std::optional<SlotId> held_;
   bool released_ = false;
+  std::set<SlotId> paused_;
 };
 
 }  // namespace panelgate::sync

@@ -22,10 +22,11 @@ Duration status_interval(const PanelConfig& panel) {
   return std::min(panel.poll, timing::longest_status_interval);
 }
 
-Poller::Poller(const Context& context, const Slots& slots, const Memory& memory)
+Poller::Poller(const Context& context, const Slots& slots, const Memory& memory, const PageTracker& pages)
     : context_(context),
       slots_(slots),
       memory_(memory),
+      pages_(pages),
       polled_(polled_ranges(slots.all(), context.protocol)),
       next_read_back_(context.now() + timing::longest_read_back_step) {}
 
@@ -34,17 +35,19 @@ TimePoint Poller::ready_at(Lane lane) const {
   if (context_.traits().broadcast) return never;
   if (lane == Lane::urgent) return urgent_.empty() ? never : TimePoint{};
   if (lane != Lane::polls) return never;
-  if (stage_ == Stage::idle) return next_round_;
-  return queries_.empty() ? never : TimePoint{};
+  if (!checking_ && !scanning_) return next_round_;
+  return (checking_ ? check_ : scan_).empty() ? never : TimePoint{};
 }
 
 std::optional<Query> Poller::take(Lane lane) {
   assert(lane != Lane::read_back);
   if (ready_at(lane) > context_.now()) return std::nullopt;
   if (lane == Lane::urgent) return take_urgent();
-  if (stage_ == Stage::idle) start_round();
-  auto query = queries_.front();
-  queries_.pop_front();
+  if (!checking_ && !scanning_) start_round();
+  auto& queries = checking_ ? check_ : scan_;
+  auto query = queries.front();
+  queries.pop_front();
+  query.in_check = checking_;
   query.round = round_;
   return query;
 }
@@ -67,60 +70,85 @@ void Poller::keep_only_buttons() {
   std::erase_if(urgent_, [this](SlotId id) { return !slots_[id].is_button(); });
 }
 
+bool Poller::is_given_up(Range range) const {
+  return memory_[slots_.first_from(range.location)].is_given_up();
+}
+
 void Poller::start_round() {
   const auto now = context_.now();
   round_ = context_.stamp;
-  stage_ = Stage::scan;
+  scanning_ = true;
   next_round_ = next_beat(now, status_interval(context_.config()));
   if (now >= next_scan_) {
     next_scan_ = next_beat(now, context_.config().poll);
-    const bool retry = now >= next_retry_;
-    if (retry) next_retry_ = now + timing::unanswered_input_interval;
     for (const auto& range : polled_) {
-      if (retry || !memory_[slots_.first_from(range.location)].is_given_up()) queries_.push_back({range});
+      if (!is_given_up(range)) scan_.push_back({range});
     }
+    for (std::size_t tried = 0; tried < polled_.size() && now >= next_retry_; ++tried) {
+      retry_cursor_ = (retry_cursor_ + 1) % polled_.size();
+      if (!is_given_up(polled_[retry_cursor_])) continue;
+      scan_.push_back({polled_[retry_cursor_]});
+      break;
+    }
+    if (now >= next_retry_) next_retry_ = now + timing::unanswered_input_interval;
   }
   next_round_ = std::min(next_round_, next_scan_);
-  queries_.push_back(status_query(context_.traits()));
+  scan_.push_back(status_query(context_.traits()));
 }
 
 Poller::Progress Poller::finished(const Query& query, bool answered, bool has_doubts) {
-  if (query.round != round_ || stage_ == Stage::idle) return Progress::none;
-  if (!answered && stage_ == Stage::check) all_answered_ = false;
-  if (!queries_.empty()) return Progress::none;
-  if (std::exchange(stage_, Stage::idle) == Stage::scan) {
-    return has_doubts || context_.now() >= next_check_ ? Progress::scanned : Progress::none;
+  if (query.round != round_ || !(query.in_check ? checking_ : scanning_)) return Progress::none;
+  if (!query.in_check) {
+    scanning_ = !scan_.empty();
+    const bool is_due = has_doubts || context_.now() >= next_check_;
+    return !scanning_ && !checking_ && is_due ? Progress::scanned : Progress::none;
   }
-  if (!all_answered_) next_check_ = {};
-  return all_answered_ ? Progress::checked : Progress::none;
+  // A check with a read missing proves nothing.
+  if (!answered) {
+    check_.clear();
+    next_check_ = {};
+  }
+  checking_ = !check_.empty();
+  return answered && !checking_ ? Progress::checked : Progress::none;
 }
 
 Poller::Progress Poller::begin_check(const std::vector<SlotId>& slots) {
-  assert(stage_ == Stage::idle && queries_.empty());
+  assert(!checking_ && check_.empty());
   next_check_ = context_.now() + timing::witness_interval;
-  all_answered_ = true;
   for (const auto id : slots) {
-    if (memory_[id].is_given_up()) continue;
     const bool page = id == slots_.page();
-    const bool may_join = !page && !queries_.empty() && !queries_.back().status;
-    if (may_join && extend_read(queries_.back().range, slots_[id].range(), context_.protocol)) continue;
-    queries_.push_back(page ? status_query(context_.traits()) : Query{slots_[id].range()});
+    if (!page && memory_[id].is_given_up()) continue;
+    const bool may_join = !page && !check_.empty() && !check_.back().status;
+    if (may_join && extend_read(check_.back().range, slots_[id].range(), context_.protocol)) continue;
+    check_.push_back(page ? status_query(context_.traits()) : Query{slots_[id].range()});
   }
-  if (queries_.empty()) return Progress::checked;
-  stage_ = Stage::check;
-  return Progress::none;
+  checking_ = !check_.empty();
+  return checking_ ? Progress::none : Progress::checked;
+}
+
+void Poller::rescan() {
+  scan_.clear();
+  scanning_ = false;
+  hurry();
 }
 
 void Poller::restart(TimePoint start) {
-  queries_.clear();
-  stage_ = Stage::idle;
+  rescan();
+  check_.clear();
+  checking_ = false;
   next_round_ = start;
-  next_scan_ = next_check_ = {};
+  next_check_ = {};
+}
+
+void Poller::hurry_read_back() {
+  read_back_cursor_ = 0;
+  read_back_hurries_ = true;
+  next_read_back_ = context_.now() + context_.config().refresh;
 }
 
 bool Poller::can_read_back(SlotId id) const {
   const auto& state = memory_[id];
-  return slots_[id].is_ours_alone() && slots_[id].is_readable() && state.held &&
+  return slots_[id].is_ours_alone() && slots_[id].is_readable() && state.held && !pages_.is_silent(id) &&
          (!state.is_unreliable() || !state.last_kept.empty()) && !context_.traits().broadcast;
 }
 
@@ -149,6 +177,8 @@ Poller::ReadBack Poller::take_read_back(const Painter& painter) {
       step.rewrites.push_back(id);
     }
   }
+  read_back_hurries_ &= read_back_cursor_ < total;
+  if (read_back_hurries_) return step;
   const auto pause = std::min(timing::longest_read_back_step, timing::read_back_period * visited / total);
   const auto beat = status_interval(context_.config());
   next_read_back_ = context_.now() + pause;

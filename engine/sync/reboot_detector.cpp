@@ -12,32 +12,43 @@ constexpr std::uint32_t most_stand_in_reads = 3;
 
 }  // namespace
 
-RebootDetector::RebootDetector(const Context& context, const Slots& slots, const Memory& memory)
+RebootDetector::RebootDetector(const Context& context, const Slots& slots, const Memory& memory, const PageTracker& pages)
     : context_(context),
       slots_(slots),
       memory_(memory),
+      pages_(pages),
       has_inputs_(std::ranges::count(slots.all(), Slot::Role::input, &Slot::role) > 0) {}
 
 void RebootDetector::inherit(const RebootDetector& before) {
   span_ = before.span_;
   run_time_ = before.run_time_;
-  run_time_proves_ = before.run_time_proves_;
+  run_time_counts_ = before.run_time_counts_;
+  run_time_proves_from_ = before.run_time_proves_from_;
 }
 
 void RebootDetector::on_run_time(std::optional<std::chrono::seconds> run_time, Stamp stamp) {
   const auto now = context_.now();
   const auto before = std::exchange(run_time_, std::nullopt);
   if (run_time) run_time_ = RunTime{*run_time, now, stamp};
-  run_time_proves_ = false;
+  const auto proven_from = std::exchange(run_time_proves_from_, std::nullopt);
   if (!before || !run_time) return;
   const auto elapsed = now - before->at;
+  const auto step = *run_time - before->reading;
+  if (!run_time_counts_) {
+    run_time_counts_ = step > Duration::zero() && std::chrono::abs(step - elapsed) < timing::run_time_rounding;
+    if (!run_time_counts_) return;
+  }
   // The panel's clock may be a tenth slower than ours.
   if (*run_time < before->reading || *run_time + timing::run_time_rounding < elapsed * 9 / 10) {
     evidence_ = "its run-time counter has started again";
   } else if (*run_time > elapsed + context_.timeout()) {
-    run_time_proves_ = true;
+    run_time_proves_from_ = proven_from.value_or(before->stamp);
     prove(before->stamp, stamp, false);
   }
+}
+
+bool RebootDetector::run_time_covers(Stamp from, Stamp through) const {
+  return run_time_proves_from_ && *run_time_proves_from_ <= from && through < run_time_->stamp;
 }
 
 void RebootDetector::on_read(SlotId id, ByteView bytes, Stamp stamp) {
@@ -68,8 +79,13 @@ void RebootDetector::prove(Stamp from, Stamp through, bool after_gap) {
   span_.through = std::max(span_.through, through);
 }
 
+bool RebootDetector::can_tell(SlotId witness) const {
+  return pages_.across_pages() != AcrossPages::lost || !pages_.may_be_elsewhere(witness);
+}
+
 bool RebootDetector::can_extend() const {
-  return !memory_.witnesses().empty() && memory_.witnesses().begin()->first <= span_.through;
+  const auto oldest = oldest_witness();
+  return oldest && memory_[*oldest].held->since <= span_.through;
 }
 
 bool RebootDetector::ran_throughout(Stamp from, Stamp through, bool without_gap) const {
@@ -77,8 +93,22 @@ bool RebootDetector::ran_throughout(Stamp from, Stamp through, bool without_gap)
 }
 
 std::optional<SlotId> RebootDetector::oldest_witness() const {
-  if (memory_.witnesses().empty()) return std::nullopt;
-  return memory_.witnesses().begin()->second;
+  for (const auto& [since, id] : memory_.witnesses()) {
+    if (can_tell(id)) return id;
+  }
+  return std::nullopt;
+}
+
+/// A widget that may be on this page. One that has worked on another is the last to be tried.
+std::optional<SlotId> RebootDetector::untried_witness(bool has_doubts) const {
+  // An unanswered read would spoil the check that an entry waits for.
+  if (has_doubts && pages_.has_silent_widgets()) return std::nullopt;
+  std::optional<SlotId> found;
+  for (const auto& [since, id] : memory_.witnesses()) {
+    if (!pages_.has_worked_elsewhere(id)) return id;
+    if (!found) found = id;
+  }
+  return found;
 }
 
 std::vector<SlotId> RebootDetector::slots_to_check(std::optional<Stamp> entry_after,
@@ -86,14 +116,16 @@ std::vector<SlotId> RebootDetector::slots_to_check(std::optional<Stamp> entry_af
   std::vector<SlotId> reads;
   for (const auto& [since, id] : memory_.witnesses()) {
     if (reads.size() == (entry_after ? witnesses_for_an_entry : 1)) break;
-    reads.push_back(id);
+    if (can_tell(id)) reads.push_back(id);
   }
+  if (const auto untried = reads.empty() ? untried_witness(entry_after.has_value()) : std::nullopt)
+    reads.push_back(*untried);
   if (const auto stand_in = reads.empty() ? next_stand_in(is_busy) : std::nullopt) reads.push_back(*stand_in);
   if (can_extend() && !(entry_after && span_.last_gap > *entry_after)) return reads;
 
   // The witnesses will not be enough. Next best are an input that has kept its value, and the backlight.
   for (SlotId id = 0; entry_after && id < slots_.size(); ++id) {
-    if (slots_[id].role != Slot::Role::input || is_busy(id) || !memory_.holds_evidence(id)) continue;
+    if (slots_[id].role != Slot::Role::input || is_busy(id) || !memory_.holds_evidence(id) || memory_[id].is_unreliable()) continue;
     reads.push_back(id);
     break;
   }
@@ -107,6 +139,7 @@ std::optional<SlotId> RebootDetector::next_stand_in(const std::function<bool(Slo
   const auto might_tell = [&](SlotId id) {
     const auto& slot = slots_[id];
     return id != slots_.backlight() && slot.is_readable() && !memory_[id].is_unreliable() &&
+           !(pages_.has_silent_widgets() && !pages_.has_answered_here(id)) &&
            std::ranges::any_of(memory_[id].held->bytes, std::identity{}) && !is_busy(id) &&
            context_.reads_for(slot) <= most_stand_in_reads &&
            (!slot.placement.blank_at_boot || memory_.holds_evidence(id));
@@ -124,6 +157,7 @@ std::optional<SlotId> RebootDetector::last_witness_among(SlotId first, SlotId la
   std::optional<SlotId> found;
   for (const auto& [since, id] : memory_.witnesses()) {
     if (since > span_.through) break;
+    if (!can_tell(id)) continue;
     if (id < first || id > last) return std::nullopt;
     found = std::max(found.value_or(id), id);
   }
@@ -131,7 +165,7 @@ std::optional<SlotId> RebootDetector::last_witness_among(SlotId first, SlotId la
 }
 
 bool RebootDetector::missed_reboot_would_matter(bool has_settings) const {
-  if (run_time_proves_ || context_.traits().broadcast) return false;
+  if (run_time_proves_from_ || context_.traits().broadcast) return false;
   const auto& page = context_.plant.point(context_.config().page_point()).raw;
   return has_inputs_ || has_settings || (page && *page != Value(Number(0))) ||
          !memory_.other_outputs().empty();

@@ -1,12 +1,14 @@
 // Whether a panel has rebooted, from its boot frame, its run-time counter, its marker and what is read back.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "engine/sync/memory.hpp"
+#include "engine/sync/page_tracker.hpp"
 
 namespace panelgate::sync {
 
@@ -19,7 +21,7 @@ namespace panelgate::sync {
 /// took no time could hide there, so the span goes on and the gap is noted.
 class RebootDetector {
  public:
-  RebootDetector(const Context& context, const Slots& slots, const Memory& memory);
+  RebootDetector(const Context& context, const Slots& slots, const Memory& memory, const PageTracker& pages);
   void inherit(const RebootDetector& before);
 
   void on_boot_frame() { evidence_ = "it has announced one"; }
@@ -27,13 +29,19 @@ class RebootDetector {
   void on_run_time(std::optional<std::chrono::seconds> run_time, Stamp stamp);
   /// Call it before the memory takes the read.
   void on_read(SlotId id, ByteView bytes, Stamp stamp);
-  /// The classifier has put a change of this slot down to a reboot.
+  /// The classifier has put the losses of a check down to a reboot. This slot was the first.
   void on_wiped(SlotId id);
   /// Why the panel has rebooted; empty if it has not. Asking clears it, and the span starts again.
   std::string take_reboot();
 
   /// Whether the span reaches from one stamp to the other.
   bool ran_throughout(Stamp from, Stamp through, bool without_gap) const;
+  /// How far the panel is proven to have run since that stamp.
+  Stamp ran_until(Stamp from) const { return span_.from <= from ? std::max(from, span_.through) : from; }
+  /// Whether the panel's counter has been seen to count, and whether it alone proves that stretch.
+  bool has_run_time() const { return run_time_counts_; }
+  bool run_time_covers(Stamp from, Stamp through) const;
+  /// Where pages lose their widgets, only one that is known to work on this page counts.
   std::optional<SlotId> oldest_witness() const;
   /// What to read so as to extend the span. `entry_after` is when the oldest input that has changed since was
   /// last right. `is_busy` names slots whose content is about to change, or in doubt.
@@ -62,16 +70,21 @@ class RebootDetector {
   };
 
   void prove(Stamp from, Stamp through, bool after_gap);
+  bool can_tell(SlotId witness) const;
   bool can_extend() const;
+  std::optional<SlotId> untried_witness(bool has_doubts) const;
   std::optional<SlotId> next_stand_in(const std::function<bool(SlotId)>& is_busy);
 
   const Context& context_;
   const Slots& slots_;
   const Memory& memory_;
+  const PageTracker& pages_;
   bool has_inputs_;
   Span span_;
   std::optional<RunTime> run_time_;
-  bool run_time_proves_ = false;  ///< The last two readings proved the time between them.
+  bool run_time_counts_ = false;  ///< Early firmware leaves those registers undefined.
+  /// Since which stamp its readings have proven the time between them, up to the last.
+  std::optional<Stamp> run_time_proves_from_;
   SlotId stand_in_cursor_ = 0;
   std::string evidence_;
 };

@@ -18,14 +18,15 @@ const ProtocolKind& kind_of_panel(const Plant& plant, PanelId panel) {
 Session::Session(Plant& plant, PanelId panel, std::span<const PointId> points)
     : protocol_(kind_of_panel(plant, panel).make(plant.map().panels[panel].options)),
       context_(plant, panel, *protocol_),
-      mirror_(std::make_unique<Mirror>(context_, make_plan(plant.map(), panel, *protocol_, points))),
+      mirror_(std::make_unique<Mirror>(context_, orders_, make_plan(plant.map(), panel, *protocol_, points))),
       router_(context_, kind_of_panel(plant, panel), commands_, saver_,
               {.rewrite =
                    [this](PointId point) {
                      mirror_->rewrite(point);
                      painting_a_command_ |= !mirror_->is_current(point);
                    },
-               .disturbed = [this] { mirror_->rewrite_outputs(); }}) {
+               .disturbed = [this] { mirror_->rewrite_outputs(); },
+               .is_painting = [this] { return painting_a_command_; }}) {
   mirror_->repaint();
 }
 
@@ -37,7 +38,7 @@ void Session::rebind(PanelId panel, std::span<const PointId> points) {
   context_.panel = panel;
   const auto before = std::exchange(
       mirror_,
-      std::make_unique<Mirror>(context_, make_plan(context_.plant.map(), panel, *protocol_, points)));
+      std::make_unique<Mirror>(context_, orders_, make_plan(context_.plant.map(), panel, *protocol_, points)));
   mirror_->inherit(*before);
 }
 
@@ -82,33 +83,58 @@ TimePoint Session::advance() {
   if (std::exchange(touches_seen_, gauges.touches) != gauges.touches) saver_.touch(now);
   const auto dimmed = saver_.level(now);
   gauges.screen_saver_active = dimmed.has_value();
-  return std::min(mirror_->advance(dimmed), dimmed ? never : saver_.dims_at());
+  const auto next = mirror_->advance(dimmed);
+  update_painting();
+  return std::min(next, dimmed ? never : saver_.dims_at());
+}
+
+void Session::update_painting() {
+  const auto& panel = context_.config();
+  if (painting_a_command_ && shows(panel.page_point()) && shows(panel.backlight_point()))
+    painting_a_command_ = false;
+}
+
+bool Session::commands_must_wait() const {
+  const auto* step = commands_.step();
+  return painting_a_command_ || orders_.has_open(Lane::urgent) || (step != nullptr && orders_.holds_up(step->frame));
 }
 
 TimePoint Session::ready_at(Lane lane) const {
+  if (!deferred_) return std::max(lane_ready_at(lane), window_.room_for_read_at());
+  if (lane != Lane::urgent) return never;
+  if (window_.has_room_for(deferred_->paint.frame.size())) return TimePoint{};
+  return protocol_->traits().broadcast ? window_.empty_at() : window_.room_for_read_at();
+}
+
+TimePoint Session::lane_ready_at(Lane lane) const {
   if (presence_.in_doubt())
     return lane == (is_present() ? Lane::polls : Lane::probe) ? presence_.next_probe() : never;
   // A panel that has just returned is read before anything is written over.
   if (!is_settled() && lane != Lane::urgent && lane != Lane::polls) return never;
   if (exchange_.has_next_part(lane)) return TimePoint{};
-  const auto reads = exchange_.is_reading() ? never : mirror_->read_ready_at(lane);
+  const auto reads = read_ready_at(lane);
   const auto writes = is_settled() ? mirror_->write_ready_at(lane) : never;
   if (lane != Lane::urgent) return std::min(reads, writes);
   if (mirror_->has_button_to_clear() || !follow_up_.empty()) return TimePoint{};
-  return std::min({reads, writes, painting_a_command_ ? never : commands_.ready_at()});
+  return std::min({reads, writes, commands_must_wait() ? never : commands_.ready_at()});
+}
+
+TimePoint Session::read_ready_at(Lane lane) const {
+  return exchange_.is_reading() ? never : std::min(orders_.ready_at(lane), mirror_->read_ready_at(lane));
 }
 
 std::optional<Transmission> Session::take(Lane lane, bool half_duplex) {
   last_write_.reset();
   const bool is_for_values = lane == Lane::urgent && mirror_->is_replacing_witness();
-  auto transmission = choose(lane, half_duplex);
+  auto transmission = deferred_ ? send_deferred(half_duplex) : choose(lane, half_duplex);
   if (transmission) {
-    ++context_.stamp;
-    transmission->is_for_values = is_for_values;
+    // A ping takes no stamp, as the frame that waits behind it has been promised the next.
+    if (!deferred_) ++context_.stamp;
+    if (is_for_values) transmission->charged_to = Lane::values;
+    protocol_->note_sent(transmission->frame);
+    window_.on_sent(transmission->frame.size(), last_write_, transmission->timeout.has_value());
   }
-  const auto& panel = context_.config();
-  if (painting_a_command_ && shows(panel.page_point()) && shows(panel.backlight_point()))
-    painting_a_command_ = false;
+  update_painting();
   publish_gauges();
   return transmission;
 }
@@ -121,42 +147,66 @@ std::optional<Transmission> Session::choose(Lane lane, bool half_duplex) {
   }
   if (exchange_.has_next_part(lane)) return exchange_.next_part();
   if (lane == Lane::urgent) return choose_urgent(half_duplex);
-  return lane == Lane::values || lane == Lane::bulk ? send_write(lane, half_duplex) : send_read(lane);
+  return read_ready_at(lane) <= context_.now() ? send_read(lane) : send_write(lane, half_duplex);
 }
 
 std::optional<Transmission> Session::choose_urgent(bool half_duplex) {
-  if (auto frame = mirror_->take_button_clearing()) return exchange_.write(std::move(*frame), half_duplex);
-  if (!follow_up_.empty()) return exchange_.write(std::exchange(follow_up_, {}), half_duplex);
-  if (auto write = is_settled() ? send_write(Lane::urgent, half_duplex) : std::nullopt) return write;
+  if (auto frame = mirror_->take_button_clearing()) return send({{std::move(*frame)}}, half_duplex);
+  if (!follow_up_.empty()) return send({{std::exchange(follow_up_, {})}}, half_duplex);
+  auto transmission = is_settled() ? send_write(Lane::urgent, half_duplex) : std::nullopt;
+  if (transmission || deferred_) return transmission;
   // Commands and urgent reads take turns.
-  const bool can_read = !exchange_.is_reading() && mirror_->read_ready_at(Lane::urgent) != never;
+  const bool can_read = read_ready_at(Lane::urgent) <= context_.now();
   if (!std::exchange(command_had_last_turn_, false) || !can_read) {
-    if (auto step = send_step(half_duplex)) {
-      command_had_last_turn_ = true;
-      return step;
-    }
+    transmission = send_step(half_duplex);
+    command_had_last_turn_ = transmission || deferred_;
+    if (command_had_last_turn_) return transmission;
   }
   return can_read ? send_read(Lane::urgent) : std::nullopt;
 }
 
 std::optional<Transmission> Session::send_write(Lane lane, bool half_duplex) {
   auto paint = mirror_->take_write(lane, router_.has_settings());
-  if (!paint) return std::nullopt;
-  last_write_ = paint->range;
-  return exchange_.write(std::move(paint->frame), half_duplex);
+  return paint ? send({std::move(*paint), lane}, half_duplex) : std::nullopt;
 }
 
 std::optional<Transmission> Session::send_step(bool half_duplex) {
-  const auto* step = painting_a_command_ ? nullptr : commands_.take();
-  if (step == nullptr) return std::nullopt;
-  auto transmission = exchange_.command(*step, half_duplex);
-  if (!transmission.timeout) commands_.finish_step({});
-  return transmission;
+  if (!commands_must_wait()) commands_.start_next();
+  const auto* step = commands_must_wait() ? nullptr : commands_.take();
+  return step != nullptr ? send({{step->frame}, Lane::urgent, step}, half_duplex) : std::nullopt;
 }
 
 std::optional<Transmission> Session::send_read(Lane lane) {
-  const auto query = mirror_->take_read(lane);
+  auto query = orders_.take_read(lane);
+  if (!query) query = mirror_->take_read(lane);
   return query ? std::optional(exchange_.read(*query)) : std::nullopt;
+}
+
+std::optional<Transmission> Session::send(Outgoing outgoing, bool half_duplex) {
+  auto& [paint, lane, step] = outgoing;
+  if (!window_.has_room_for(paint.frame.size())) {
+    deferred_ = std::move(outgoing);
+    return std::nullopt;
+  }
+  orders_.on_sent(paint.frame, lane);
+  last_write_ = paint.range;
+  if (step == nullptr) return exchange_.write(std::move(paint.frame), half_duplex);
+  auto transmission = exchange_.command(*step, half_duplex);
+  if (!transmission.timeout) finish_step({});
+  return transmission;
+}
+
+Transmission Session::send_deferred(bool half_duplex) {
+  const auto lane = deferred_->lane;
+  auto transmission = send(*std::exchange(deferred_, std::nullopt), half_duplex);
+  if (!transmission) transmission = exchange_.ping();
+  transmission->charged_to = lane;
+  return std::move(*transmission);
+}
+
+void Session::finish_step(const Message& answer) {
+  step_awaits_order_ = answer.body.empty() && orders_.has_open(Lane::urgent);
+  if (!step_awaits_order_) commands_.finish_step(answer);
 }
 
 bool Session::receive(const Message& message) {
@@ -167,15 +217,24 @@ bool Session::receive(const Message& message) {
 
   const auto outcome = exchange_.receive(message);
   outcome.was_awaited() ? note_answer() : take_unasked(message, outcome.kind == Outcome::Kind::late_reply);
-  if (outcome.kind == Outcome::Kind::read) finish_reading(*outcome.reading, true);
-  if (outcome.kind == Outcome::Kind::command) commands_.finish_step(outcome.answer);
+  if (outcome.kind == Outcome::Kind::read) {
+    if (outcome.failed) mirror_->unanswered(outcome.reading->query.range);
+    finish_reading(*outcome.reading, !outcome.failed);
+  }
+  if (outcome.kind == Outcome::Kind::command) finish_step(outcome.answer);
   handle_reboot();
+  if (mirror_->take_lost_write()) count_lost_write();
   publish_gauges();
   return outcome.was_awaited();
 }
 
 void Session::note_answer() {
-  if (!is_present()) mirror_->restart_polls(context_.now());
+  window_.on_answer();
+  if (!is_present()) {
+    mirror_->restart_polls(context_.now());
+    mirror_->read_own_backlight();
+  }
+  if (std::exchange(may_have_overrun_, false) && presence_.misses() == 1) count_lost_write();
   if (const auto range = std::exchange(unanswered_, std::nullopt)) {
     // If it has missed nothing else, the address may be at fault.
     if (presence_.misses() == 1) mirror_->unanswered(*range);
@@ -184,7 +243,13 @@ void Session::note_answer() {
   presence_.answer();
 }
 
+void Session::count_lost_write() {
+  // Those that were found are unlikely to be all.
+  if (window_.count_lost_write()) mirror_->rewrite_outputs();
+}
+
 void Session::take_unasked(const Message& message, bool is_late_reply) {
+  if (std::holds_alternative<Acknowledged>(message.meaning)) window_.on_acknowledgement();
   if (!is_present()) presence_.probe_now();
   if (const auto* touch = std::get_if<Touch>(&message.meaning)) return mirror_->touched(*touch);
   if (std::holds_alternative<Booted>(message.meaning)) return mirror_->booted();
@@ -196,6 +261,11 @@ void Session::take_unasked(const Message& message, bool is_late_reply) {
 }
 
 void Session::finish_reading(const Reading& reading, bool answered) {
+  if (reading.query.mailbox) {
+    orders_.finish_read(reading, answered);
+    if (step_awaits_order_) finish_step({});
+    return;
+  }
   if (answered && !reading.query.status) {
     mirror_->read(reading);
   } else if (const auto status = answered ? protocol_->status(reading.bytes) : std::nullopt) {
@@ -205,6 +275,7 @@ void Session::finish_reading(const Reading& reading, bool answered) {
   if (!mirror_->finish_query(reading.query, answered, presence_.state() == Presence::State::returning))
     return;
   handle_reboot();
+  if (mirror_->take_possible_reboot() && is_settled()) router_.restore_settings();
   if (presence_.state() == Presence::State::returning) come_online();
 }
 
@@ -229,10 +300,16 @@ void Session::time_out(Duration least_probe_rest) {
   if (outcome.kind == Outcome::Kind::command) {
     const Reply no_answer{Reply::Outcome::timeout,
                           "timeout: the panel did not answer, and may or may not have done it"};
-    outcome.failed ? commands_.fail_step(no_answer) : commands_.finish_step({});
+    outcome.failed ? commands_.fail_step(no_answer) : finish_step({});
   }
   if (!outcome.failed) return;
   if (outcome.kind == Outcome::Kind::write) last_frame_lost();
+  // Every panel answers its status, so it may have had no room for that read, nor for the writes before it.
+  if (outcome.kind == Outcome::Kind::ping || (outcome.reading && outcome.reading->query.status)) {
+    const auto ranges = window_.take_unconfirmed();
+    for (const auto range : ranges) mirror_->write_lost(range);
+    may_have_overrun_ = ranges.size() > 1;
+  }
   if (outcome.kind == Outcome::Kind::read) {
     if (!outcome.reading->query.status) unanswered_ = outcome.reading->query.range;
     finish_reading(*outcome.reading, false);
@@ -258,6 +335,7 @@ void Session::handle_reboot() {
     log::info("panel {} is repainted, as after a reboot: {}{}", context_.config().name, evidence, *more);
   }
   saver_.touch(now);
+  mirror_->read_own_backlight();
   if (presence_.state() == Presence::State::returning) return come_online();
   // The repaint comes before the next poll, which could only find the panel's defaults.
   const auto repaint_time = timing::repaint_frames_before_poll * protocol_->traits().frame_interval;
@@ -279,6 +357,9 @@ void Session::go_offline(std::string_view why) {
   exchange_.cancel_all_reads();
   unanswered_.reset();
   follow_up_.clear();
+  deferred_.reset();
+  orders_.clear();
+  step_awaits_order_ = false;
   commands_.fail_all(offline_reply());
   if (context_.last_problem != why && (context_.plant.panel(context_.panel).online || !ever_online_)) {
     log::warning("panel {} is offline: {}", context_.config().name, why);

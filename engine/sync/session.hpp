@@ -8,6 +8,7 @@
 #include "engine/sync/command_router.hpp"
 #include "engine/sync/mirror.hpp"
 #include "engine/sync/presence.hpp"
+#include "engine/sync/send_window.hpp"
 
 namespace panelgate::sync {
 
@@ -42,6 +43,8 @@ class Session {
   TimePoint advance();
 
   TimePoint ready_at(Lane lane) const;
+  /// The silence that the panel needs after each frame.
+  Duration frame_gap() const { return window_.frame_gap(); }
   /// May come back empty though the lane was ready, but is then no longer ready for the same reason.
   std::optional<Transmission> take(Lane lane, bool half_duplex);
   /// True if that was the answer to the last transmission with a `timeout`.
@@ -52,18 +55,34 @@ class Session {
   void last_frame_lost();
 
  private:
+  /// A frame that the mirror or a command has handed over.
+  struct Outgoing {
+    Paint paint;
+    Lane lane = Lane::urgent;
+    const Step* step = nullptr;
+  };
+
   bool is_settled() const { return presence_.state() == Presence::State::present; }
+  void update_painting();
+  bool commands_must_wait() const;
+  TimePoint lane_ready_at(Lane lane) const;
+  TimePoint read_ready_at(Lane lane) const;
   std::optional<Transmission> choose(Lane lane, bool half_duplex);
   std::optional<Transmission> choose_urgent(bool half_duplex);
   std::optional<Transmission> send_write(Lane lane, bool half_duplex);
   std::optional<Transmission> send_step(bool half_duplex);
   std::optional<Transmission> send_read(Lane lane);
+  /// Empty where the panel's buffer has no room for it yet. It is then the next frame but for a ping.
+  std::optional<Transmission> send(Outgoing outgoing, bool half_duplex);
+  Transmission send_deferred(bool half_duplex);
+  void finish_step(const Message& answer);
 
   void note_answer();
   void take_unasked(const Message& message, bool is_late_reply);
   void finish_reading(const Reading& reading, bool answered);
   void take_status(const Status& status, Stamp stamp);
   void handle_reboot();
+  void count_lost_write();
   void come_online();
   void go_offline(std::string_view why);
   void publish_gauges();
@@ -71,6 +90,8 @@ class Session {
   std::unique_ptr<Protocol> protocol_;
   Context context_;
   Exchange exchange_{context_};
+  SendWindow window_{context_};
+  Orders orders_{context_};
   std::unique_ptr<Mirror> mirror_;  ///< A reload replaces it; all else here outlives one.
   CommandQueue commands_{context_};
   ScreenSaver saver_;
@@ -79,7 +100,10 @@ class Session {
 
   std::optional<Range> last_write_;  ///< What the last frame carried, to be sent again if that is lost.
   std::optional<Range> unanswered_;  ///< Counted against its slots if the panel then proves to be alive.
+  bool may_have_overrun_ = false;    ///< Likewise counted against the writes before it.
+  std::optional<Outgoing> deferred_;
   Bytes follow_up_;
+  bool step_awaits_order_ = false;  ///< A command's step ends when the panel has carried out its order.
   bool command_had_last_turn_ = false;
   bool painting_a_command_ = false;  ///< Later commands wait for a commanded page or backlight.
   TimePoint last_heard_{};

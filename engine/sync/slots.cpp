@@ -4,6 +4,17 @@
 
 namespace panelgate::sync {
 
+bool Slot::is_polled() const {
+  if (!is_button()) return role == Role::input && is_readable();
+  return std::ranges::any_of(buttons, [](const PlannedButton& button) { return button.code != Number(0); });
+}
+
+std::optional<Number> Slot::number_in(ByteView bytes) const {
+  const auto value = placement.layout.decode ? placement.layout.decode(bytes) : std::nullopt;
+  const auto* number = value ? std::get_if<Number>(&*value) : nullptr;
+  return number != nullptr ? std::optional(*number) : std::nullopt;
+}
+
 bool Slot::means_the_same(ByteView left, ByteView right) const {
   if (std::ranges::equal(left, right)) return true;
   const auto& decode = placement.layout.decode;
@@ -26,6 +37,8 @@ Slots::Slots(std::vector<Slot> slots, const PanelConfig& panel) : slots_(std::mo
     const auto& slot = slots_[id];
     if (slot.role == Slot::Role::page) page_ = id;
     if (slot.point == panel.backlight_point()) backlight_ = id;
+    if (slot.role == Slot::Role::marker) marker_ = id;
+    has_widgets_ |= slot.placement.in_widget;
     if (!slot.is_button() && slot.role != Slot::Role::marker) by_point_.emplace_back(slot.point, id);
   }
   std::ranges::sort(by_point_);

@@ -37,12 +37,17 @@ struct Slot {
 
   Range range() const { return {placement.location, placement.units}; }
   bool is_button() const { return role == Role::latch || role == Role::counter; }
-  bool is_polled() const { return is_button() || (role == Role::input && is_readable()); }
+  /// A press with code 0 leaves no trace, so a latch that has no other keys is not worth reading.
+  bool is_polled() const;
   bool is_readable() const { return placement.kind == Placement::Kind::state && placement.readable; }
   /// An operator may change it.
   bool is_operators() const { return role == Role::input || role == Role::page; }
   /// Only the gateway is meant to.
   bool is_ours_alone() const { return role == Role::output || role == Role::marker; }
+  /// An input that holds text.
+  bool takes_text() const { return role == Role::input && widget != nullptr && widget->property == "text"; }
+  /// Empty for text, arrays and what cannot be decoded.
+  std::optional<Number> number_in(ByteView bytes) const;
   /// Text may differ behind its end.
   bool means_the_same(ByteView left, ByteView right) const;
   /// Whether a reboot would wipe this content, so that finding it shows there was none.
@@ -63,6 +68,9 @@ class Slots {
   std::span<const Slot> all() const { return slots_; }
   SlotId page() const { return page_; }
   std::optional<SlotId> backlight() const { return backlight_; }
+  std::optional<SlotId> marker() const { return marker_; }
+  /// Whether any is held by a widget, which a page turn may affect.
+  bool has_widgets() const { return has_widgets_; }
 
   /// The first slot that ends after `location`; size() if there is none.
   SlotId first_from(Location location) const;
@@ -79,6 +87,8 @@ class Slots {
   std::vector<std::pair<PointId, SlotId>> by_point_;
   SlotId page_ = 0;
   std::optional<SlotId> backlight_;
+  std::optional<SlotId> marker_;
+  bool has_widgets_ = false;
 };
 
 /// Grows `range` by `next` if that follows it directly and both fit in one read.

@@ -32,8 +32,22 @@ inline constexpr Duration latest_reply = seconds(5);
 inline constexpr Duration oldest_press = seconds(3);
 /// After a missed reply the panel is asked again this soon, then twice as late each time.
 inline constexpr Duration first_retry = milliseconds(20);
-/// An address that is never answered would otherwise cost a timeout in every round.
-inline constexpr Duration unanswered_input_interval = seconds(5);
+/// Addresses that are never answered would each cost a timeout in every round. One of them is tried this often.
+inline constexpr Duration unanswered_input_interval = seconds(2);
+/// A text box that changes key by key counts once it has rested this long. A slow finger takes about 1 s a key.
+inline constexpr Duration usual_settle = milliseconds(1500);
+
+// Orders that take the panel a while.
+
+/// A DGUS II panel carries out its orders once in 20 or 40 ms. So an order is looked at this often.
+inline constexpr Duration order_cycle = milliseconds(40);
+/// A page can take most of a second to load, and the panel may do nothing else meanwhile.
+inline constexpr Duration longest_order = milliseconds(1500);
+/// The wait, unless pages have been seen to take longer, after an order for the page on show, whose end cannot be
+/// seen, and after a repeated order, whose page most likely does not exist.
+inline constexpr Duration usual_page_load = milliseconds(250);
+/// A page that changes this soon after a touch report was turned by hand.
+inline constexpr Duration touch_before_page_turn = seconds(1);
 
 // Writing and reading back.
 
@@ -45,6 +59,10 @@ inline constexpr Duration read_back_period = seconds(10);
 inline constexpr Duration bulk_rewrite_period = seconds(60);
 /// A small map is read back more often, as that costs next to nothing.
 inline constexpr Duration longest_read_back_step = seconds(1);
+/// Several lost writes within this time show that the panel is sent too much at once.
+inline constexpr Duration lost_writes_window = seconds(20);
+/// After so long with none, the next faster pace is tried. The cause may have been noise that has passed.
+inline constexpr Duration slow_pace_duration = std::chrono::minutes(30);
 
 // The wire.
 

@@ -21,6 +21,8 @@ class Transfers {
   void add(SlotId slot, std::vector<Bytes> frames, Bytes content);
   bool empty() const { return transfers_.empty(); }
   std::size_t size() const { return transfers_.size(); }
+  /// The frame that take() would give.
+  const Bytes& next() const { return transfers_.front().frames[transfers_.front().sent]; }
   Frame take();
   void clear() { transfers_.clear(); }
 

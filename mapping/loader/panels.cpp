@@ -93,6 +93,8 @@ PanelOutline read_panel(Reader& reader, Item item, const Outline& outline, Map& 
   if (panel.vocabulary != nullptr) config.poll = panel.vocabulary->usual_poll;
   entry.take("poll", config.poll);
   entry.take("timeout", config.timeout);
+  entry.take("frame_gap", config.frame_gap);
+  entry.take("settle", config.settle);
   entry.take("maintenance", config.maintenance);
   entry.take("order", panel.order);
 

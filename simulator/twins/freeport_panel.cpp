@@ -128,7 +128,10 @@ std::optional<Error> FreeportPanel::serve_memory(ByteView frame, TimePoint now) 
     if (count > (freeport::is_bit(type) ? freeport::bits_a_frame : freeport::words_a_frame)) {
       return Error{"the reply would be longer than a frame"};
     }
-    reply(contents(type, address, count), now);
+    Bytes answer = contents(type, address, count);
+    const auto data = answer.begin() + static_cast<std::ptrdiff_t>(freeport::data_offset(type));
+    if (quirks().short_replies) answer.erase(answer.begin() + 5, data);
+    reply(std::move(answer), now);
     return std::nullopt;
   }
   const ByteView data = frame.first(frame.size() - 1).subspan(freeport::data_offset(type));
@@ -149,7 +152,7 @@ std::optional<Error> FreeportPanel::serve_clock(ByteView frame, TimePoint now) {
     return clock_.set({field(5), field(4), field(3), field(2), field(1), field(0)}, now);
   }
   const CalendarTime time = clock_.read(now);
-  Bytes answer{freeport::header, freeport::clock, freeport::reading};
+  Bytes answer{freeport::header, quirks().short_replies ? freeport::page : freeport::clock, freeport::reading};
   for (const auto field : {time.second, time.minute, time.hour, time.day, time.month, time.year}) {
     append_number(answer, swap_bytes(static_cast<std::uint16_t>(to_bcd(field))), 2);
   }
@@ -216,7 +219,7 @@ std::optional<Error> FreeportPanel::enter(const PointConfig& point, const Widget
     if (word_at(*bytes, 2 * index) > 1) return Error{"a bit is 0 or 1"};
   }
   (lb ? bits_ : words_).write(address, *bytes);
-  if (upload == Upload::silent) return std::nullopt;
+  if (upload != Upload::sent) return std::nullopt;
 
   const std::size_t most = lb ? freeport::bits_a_frame : freeport::words_a_frame;
   const std::uint8_t one = lb ? freeport::bit : freeport::word;

@@ -14,6 +14,7 @@ class FreeportPanel : public Panel {
  public:
   explicit FreeportPanel(const PanelConfig& /*config*/) {}
 
+  std::string_view quirk_names() const override { return "program start_value short_replies"; }
   Shown page() const override { return page_; }
   /// The protocol cannot change it.
   Shown backlight() const override { return {Number(100), false}; }

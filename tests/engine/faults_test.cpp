@@ -10,6 +10,10 @@ using namespace std::chrono_literals;
 /// Too quick to miss a poll, and unannounced.
 constexpr sim::Boot silent_boot{.frame = false};
 
+std::string marker_if_needed(const PanelKind& kind) {
+  return kind.needs_marker() ? kind.marker() : "";
+}
+
 class Fault : public testing::TestWithParam<PanelKind> {
  protected:
   void reboot_at_every_phase(Rig& rig, const std::function<void(int)>& meanwhile = {}) {
@@ -17,7 +21,9 @@ class Fault : public testing::TestWithParam<PanelKind> {
       if (meanwhile) meanwhile(round);
       log::debug("reboot {}", round);
       rig.wire().power_cycle(0, rig.now(), silent_boot);
-      ASSERT_LT(rig.time_until_true(10s) / 1ms, 1500) << round << ": " << rig.untruth();
+      // At nine frames a second, each value other than 0 must be read twice before it is believed.
+      const bool is_slowest = GetParam().is_free_port() && GetParam().has_quirk("start_value");
+      ASSERT_LT(rig.time_until_true(10s) / 1ms, is_slowest ? 2300 : 1500) << round << ": " << rig.untruth();
       rig.wait(2s + round * 43300us);
       ASSERT_TRUE(rig.entries.empty()) << round << ": " << rig.plant.map().path_of(rig.entries[0].point);
     }
@@ -25,7 +31,7 @@ class Fault : public testing::TestWithParam<PanelKind> {
 
   Rig usual{GetParam().map(GetParam().usual_points())};
 };
-INSTANTIATE_TEST_SUITE_P(, Fault, testing::ValuesIn(panel_kinds()), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(, Fault, testing::ValuesIn(panel_kinds_with_quirks()), testing::PrintToStringParamName());
 
 TEST_P(Fault, ASilentRebootIsRepaintedAndItsDefaultsAreNoEntry) {
   usual.write("page", Number(3));
@@ -45,7 +51,7 @@ TEST_P(Fault, ARebootIsSeenThoughHostsRewriteEveryOutputAtOnce) {
 
 TEST_P(Fault, ARebootIsSeenWhereTheOnlyOtherOutputIsAZero) {
   Rig rig(
-      GetParam().map(GetParam().usual_points().substr(0, GetParam().usual_points().find("    setpoint"))));
+      GetParam().map(GetParam().usual_points().substr(0, GetParam().usual_points().find("    setpoint")), marker_if_needed(GetParam())));
   rig.write("flow", Number(0));
   for (int round = 1; round <= 20; ++round) {
     rig.write("level", Number(-round));
@@ -56,10 +62,10 @@ TEST_P(Fault, ARebootIsSeenWhereTheOnlyOtherOutputIsAZero) {
   }
 }
 
-std::string setpoint_and_one_output(const PanelKind& kind) {
+std::string setpoint_and_one_output(const PanelKind& kind, bool with_marker = false) {
   return kind.map(
       fmt::format("    s: {{initial: 60, widget: {{{}, input: true}}}},\n    t: {{widget: {{{}}}}}\n",
-                  kind.at(0), kind.at(9)));
+                  kind.at(0), kind.at(9)), with_marker ? kind.marker() : marker_if_needed(kind));
 }
 
 TEST_P(Fault, ARebootJustBeforeTheOnlyWitnessIsOverwrittenZeroesNoSetpoint) {
@@ -83,7 +89,7 @@ TEST_P(Fault, ARebootAtAnyMomentOfABusyWitnessKeepsTheSetpointAndThePage) {
   rig.write("page", Number(2));
   const auto pause = GetParam().is_free_port() ? 200ms : 50ms;
   for (int step = 1; step <= 240; ++step) {
-    rig.write("t", Number(step));
+    rig.write("t", Number(1 + step % 99));
     const auto before = std::chrono::microseconds(step * 7919) % pause;
     rig.wait(before);
     if (step % 20 == 15) rig.wire().power_cycle(0, rig.now(), silent_boot);
@@ -96,7 +102,7 @@ TEST_P(Fault, ARebootAtAnyMomentOfABusyWitnessKeepsTheSetpointAndThePage) {
 
 TEST_P(Fault, ABouncingSupplyCostsThePanelNoWitness) {
   Rig rig(setpoint_and_one_output(GetParam()));
-  rig.write("t", Number(215));
+  rig.write("t", Number(95));
   rig.wait(3s);
   for (int round = 0; round < 7; ++round) {
     rig.wire().power_cycle(0, rig.now(), silent_boot);
@@ -109,7 +115,8 @@ TEST_P(Fault, ABouncingSupplyCostsThePanelNoWitness) {
 }
 
 TEST_P(Fault, ASupplyThatBouncesForLongLosesNeitherTheSetpointNorThePage) {
-  Rig rig(setpoint_and_one_output(GetParam()));
+  // A reboot that comes while a slow panel's widgets are repainted for their page leaves none to tell of it.
+  Rig rig(setpoint_and_one_output(GetParam(), !GetParam().latches() && !GetParam().quirks.empty()));
   rig.write("t", Number(5));
   rig.write("page", Number(2));
   rig.wait(3s);
@@ -156,7 +163,7 @@ TEST_P(Fault, ARebootIsSeenOnAPanelWithNothingButAnInput) {
 TEST_P(Fault, AMarkerTellsDefaultsThatAreNotZeroFromAnEntry) {
   Rig rig(
       GetParam().map(fmt::format("    s: {{initial: 60, widget: {{{}, input: true}}}}\n", GetParam().at(0)),
-                     fmt::format("marker: {{{}}}", GetParam().latches() ? GetParam().at(9) : "ivar: 31")));
+                     GetParam().marker()));
   rig.wait(3s);
   rig.wire().power_cycle(0, rig.now(), {.frame = false, .contents = 25});
   rig.wait(3s);
@@ -197,13 +204,14 @@ TEST_P(Fault, AnUnpluggedBusRestsAndCatchesUpWithBothSides) {
 
 TEST_P(Fault, APressMadeDuringALongOutageStartsNothing) {
   fill_usual_points(usual);
+  const auto at_start = usual.counters().stale_presses;
   usual.set_plugged(false);
   usual.press("start");
   usual.wait(60s);
   usual.set_plugged(true);
   usual.wait(5s);
   EXPECT_EQ(usual.value("start"), "none");
-  EXPECT_EQ(usual.counters().stale_presses, GetParam().latches() ? 1U : 0U);
+  EXPECT_EQ(usual.counters().stale_presses - at_start, GetParam().latches() ? 1U : 0U);
   usual.press("start");
   usual.wait(2s);
   EXPECT_EQ(usual.value("start"), "1");

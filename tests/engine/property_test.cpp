@@ -45,10 +45,19 @@ rc::Gen<Move> any_move() {
                                   rc::gen::oneOf(below(8), below(200), below(1500)));
 }
 
+std::string text_input(const PanelKind& kind) {
+  return fmt::format("    name: {{type: text, length: 4, widget: {{{}, input: true}}}},\n", kind.at(30));
+}
+
 /// Plays moves on a rig, and remembers what the operator really did.
 class Player {
  public:
-  Player(const PanelKind& kind, std::uint64_t seed) : kind_(kind), rig_(kind.map(kind.usual_points()), seed) {
+  Player(const PanelKind& kind, std::uint64_t seed) : kind_(kind), rig_(kind.map(kind.usual_points() + text_input(kind), kind.has_quirk("start_value") ? kind.marker() : ""), seed) {
+    if (kind.loses_widgets()) {
+      rig_.console("place a/flow 1");
+      rig_.console("place a/trim 1");
+    }
+    rig_.write("name", "ab");
     fill_usual_points(rig_);
   }
 
@@ -63,6 +72,7 @@ class Player {
     rig_.wire().set_faults({});
     rig_.set_plugged(true);
     if (!rig_.site.panel(0).is_on()) rig_.wire().power_on(0, rig_.now());
+    if (kind_.has_quirk("program")) rig_.console("quirks a program=0s");
     rig_.wait(25s);
     RC_ASSERT(rig_.untruth() == "");
     check_nothing_is_invented();
@@ -87,12 +97,14 @@ class Player {
       case Act::page:
         return rig_.write("page", Number(value % 4));
       case Act::enter:
+        if (value % 8 == 7) return type(std::string(2, static_cast<char>('a' + value / 8)), upload);
         if (rig_.enter(input, Number(value), upload)) entered_.emplace(rig_.id(input), value);
         return;
       case Act::press:
         presses_ += rig_.press("start", upload) ? 1 : 0;
         return;
       case Act::turn:
+        if (!is_time_for_a_turn(value % 4)) return;
         rig_.site.turn_page(0, static_cast<std::uint16_t>(value % 4), rig_.now());
         return;
       case Act::reboot:
@@ -108,6 +120,25 @@ class Player {
       case Act::calm:
         return rig_.wire().set_faults({});
     }
+  }
+
+  /// The operator finishes the text before doing anything else.
+  void type(const std::string& text, sim::Upload upload) {
+    if (!rig_.enter("name", text, upload)) return;
+    typed_.insert(text);
+    const auto keys = rig_.site.panel(0).quirks().typing * 5;
+    rig_.wait(keys);
+    // A fault, such as a page that a host ordered before, may have cut the typing short.
+    if (keys > Duration::zero()) typed_.insert(rig_.shown("name"));
+  }
+
+  /// A page that is entered and left between two polls resets its widgets unseen, and no finger is that quick.
+  bool is_time_for_a_turn(int page) {
+    if (!kind_.loses_widgets()) return true;
+    rig_.wait_until([this] { return rig_.now() > last_turn_ + 1s; }, 1s);
+    last_turn_ = rig_.now();
+    const auto shown = rig_.site.shown({rig_.id("page")});
+    return shown && shown->value != Value(Number(page));
   }
 
   /// Without a CRC, a damaged frame can be any other frame, and nothing could tell.
@@ -127,6 +158,7 @@ class Player {
   void check_nothing_is_invented() {
     RC_ASSERT(rig_.count_events("press") <= presses_);
     for (const auto& [point, raw] : rig_.entries) {
+      if (point == rig_.id("name")) RC_ASSERT(typed_.contains(std::get<std::string>(raw)));
       if (point != rig_.id("setpoint") && point != rig_.id("trim")) continue;
       const std::pair entry{point, static_cast<int>(std::get<Number>(raw).to_double())};
       RC_ASSERT(entered_.contains(entry));
@@ -137,6 +169,8 @@ class Player {
   Rig rig_;
   std::size_t presses_ = 0;
   std::set<std::pair<PointId, int>> entered_;
+  std::set<std::string> typed_;
+  TimePoint last_turn_{};
 };
 
 int setting(const char* variable, int otherwise) {
@@ -145,12 +179,14 @@ int setting(const char* variable, int otherwise) {
 }
 
 class AnyHistory : public testing::TestWithParam<PanelKind> {};
-INSTANTIATE_TEST_SUITE_P(, AnyHistory, testing::ValuesIn(panel_kinds()), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(, AnyHistory, testing::ValuesIn(panel_kinds_with_quirks()), testing::PrintToStringParamName());
 
 TEST_P(AnyHistory, EndsWithATrueScreenAndInventsNoTouch) {
   rc::detail::TestParams parameters;
   parameters.seed = setting("PANELGATE_SEED", 1);
-  parameters.maxSuccess = setting("PANELGATE_CASES", 10);
+  // There are many more kinds with quirks than without.
+  parameters.maxSuccess = setting("PANELGATE_CASES", 10) / (GetParam().quirks.empty() ? 1 : 3) + 1;
+  parameters.disableShrinking = setting("PANELGATE_SHRINK", 1) == 0;
   parameters.maxSize = 60;
   const auto result = rc::detail::checkTestable(
       [] {

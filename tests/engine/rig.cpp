@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <sstream>
 #include <stdexcept>
 
 #include "adapters/panels/protocols.hpp"
@@ -9,6 +10,7 @@
 #include "mapping/conversion.hpp"
 #include "mapping/loader/loader.hpp"
 #include "mapping/widget_value.hpp"
+#include "simulator/console.hpp"
 
 namespace panelgate::test {
 namespace {
@@ -42,6 +44,10 @@ Rig::Rig(const std::string& yaml, std::uint64_t seed)
         return true;
       }) {
   log::set_level(std::getenv("PANELGATE_TRACE") != nullptr ? LogLevel::trace : LogLevel::off);
+  std::istringstream lines(yaml);
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("#! ")) console(line.substr(3));
+  }
   plant.add_observer(*this);
   scheduler_.set_sessions(dispatcher_.sessions_on(0));
   set_plugged(true);
@@ -89,9 +95,13 @@ void Rig::wait(Duration time) {
 std::string Rig::untruth() const {
   const auto& map = plant.map();
   for (PanelId panel = 0; panel < map.panels.size(); ++panel) {
+    bool skips_next_number = site.panel(panel).quirks().program > Duration::zero();
     for (const auto control : site.widgets_on(panel)) {
+      const auto& widget = site.config_of(control);
+      const bool is_number = !map.is_built_in(control.point) && widget.property == "value" && !widget.input;
+      if (is_number && std::exchange(skips_next_number, false)) continue;
       const auto& raw = plant.point(control.point).raw;
-      if (!raw) continue;
+      if (!raw || !site.panel(panel).is_on_show(widget)) continue;
       const auto wanted = map.is_built_in(control.point)
                               ? *raw
                               : shown_value(map.points[control.point], site.config_of(control), *raw);
@@ -133,6 +143,11 @@ bool Rig::enter(const std::string& point, const Value& value, sim::Upload upload
 
 bool Rig::press(const std::string& point, sim::Upload upload) {
   return !site.press({id(point)}, now(), upload);
+}
+
+void Rig::console(std::string_view line) {
+  const auto answer = sim::run_console_line(line, site, now(), {});
+  if (!answer) throw std::invalid_argument(answer.error().message);
 }
 
 std::size_t Rig::count_events(std::string_view type) const {

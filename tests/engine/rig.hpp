@@ -17,6 +17,7 @@ namespace panelgate::test {
 Map map_from(const std::string& yaml);
 
 /// Points are named "panel/point", or just "point" on the first panel. PANELGATE_TRACE=1 shows every frame.
+/// A line of the map that starts with "#! " is typed on the simulator's console first.
 class Rig : private PlantObserver {
  public:
   struct Frame {
@@ -36,7 +37,8 @@ class Rig : private PlantObserver {
   Duration time_until_true(Duration limit) {
     return wait_until([this] { return untruth().empty(); }, limit);
   }
-  /// The first widget that does not show its point's value, in words; empty where all do.
+  /// The first widget on show that lacks its point's value, in words; empty where there is none. It skips
+  /// what the panel's own program keeps changing.
   std::string untruth() const;
 
   PointId id(const std::string& point) const;
@@ -48,6 +50,8 @@ class Rig : private PlantObserver {
   /// These return whether the panel took it.
   bool enter(const std::string& point, const Value& value, sim::Upload upload = sim::Upload::sent);
   bool press(const std::string& point, sim::Upload upload = sim::Upload::sent);
+  /// Throws where the simulator's console refuses the line.
+  void console(std::string_view line);
   std::size_t count_events(std::string_view type) const;
 
   /// The reply is filled in once it has come.
@@ -61,6 +65,7 @@ class Rig : private PlantObserver {
   sim::Wire& wire() { return site.wire(0); }
   const bus::BusCounters& bus_counters() const { return scheduler_.counters(); }
   const sync::PanelCounters& counters() const { return dispatcher_.session(0).context().counters; }
+  const std::string& last_problem() const { return dispatcher_.session(0).context().last_problem; }
 
   FakeClock clock;
   Plant plant;

@@ -10,13 +10,13 @@ class SoundWire : public testing::TestWithParam<PanelKind> {
  protected:
   Rig rig{GetParam().map(GetParam().usual_points())};
 };
-INSTANTIATE_TEST_SUITE_P(, SoundWire, testing::ValuesIn(panel_kinds()), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(, SoundWire, testing::ValuesIn(panel_kinds_with_quirks()), testing::PrintToStringParamName());
 
 TEST_P(SoundWire, AFirstZeroIsSentAndAnUnwrittenWidgetIsLeftAlone) {
-  rig.write("level", Number(0));
+  rig.write("flow", Number(0));
   rig.wait(30s);
-  EXPECT_EQ(rig.shown("level"), "0");
-  EXPECT_EQ(rig.shown("flow"), "unwritten");
+  EXPECT_EQ(rig.shown("flow"), "0");
+  EXPECT_EQ(rig.shown("note"), "unwritten");
   EXPECT_EQ(rig.counters().reboots + rig.counters().timeouts + rig.wire().violations(), 0U);
 }
 
@@ -49,7 +49,7 @@ TEST_P(SoundWire, AnEntryArrivesOnceAndIsNotWrittenBack) {
     EXPECT_EQ(rig.value("setpoint"), to_string(entered));
     EXPECT_EQ(rig.count_events("entry"), 1U);
   }
-  EXPECT_EQ(rig.counters().repairs + rig.counters().reboots, 0U);
+  EXPECT_EQ(rig.counters().reboots + (GetParam().has_quirk("program") ? 0 : rig.counters().repairs), 0U);
 }
 
 TEST_P(SoundWire, AnEntryOfZeroIsBelievedWhereNothingElseHasChanged) {

@@ -30,7 +30,11 @@ std::uint16_t point_or_in_force(const Asking& asking, PointId point, double scal
 }
 
 std::uint16_t backlight_level(const Asking& asking) {
-  return point_or_in_force(asking, asking.panel().backlight_point(), sfr::brightest / 100.0, sfr::backlight);
+  constexpr double scale = sfr::brightest / 100.0;
+  const auto point = asking.panel().backlight_point();
+  const auto& own_level = asking.plant().panel(asking.unit.panel).backlight;
+  if (own_level && !asking.plant().point(point).raw) return static_cast<std::uint16_t>(std::lround(*own_level * scale));
+  return point_or_in_force(asking, point, scale, sfr::backlight);
 }
 
 std::uint16_t baud_code(const Asking& asking) {

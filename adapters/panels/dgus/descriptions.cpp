@@ -16,6 +16,7 @@ namespace {
 constexpr std::uint16_t hiding_pointer = 0xFF00;
 constexpr std::size_t longest_unit = 11;
 constexpr std::size_t longest_time_format = 15;
+constexpr std::size_t most_separators = 15;
 
 struct Control {
   std::string_view name;
@@ -38,22 +39,25 @@ constexpr auto controls = std::to_array<Control>({
     {"slideshow", "first_page=1 last_page=2 period=3H", 0},
     {"dial", "first_icon=1 pivot_x=2 pivot_y=3 x=4 y=5 min=6 max=7 start=8 end=9 library=10L opaque=11H"},
     {"bit_icons",
-     "mask=2 opaque=4H library=4L off_icon=5 last_off_icon=6 first_icon=7 last_icon=8 x=9 y=10 spacing=11"},
+     "mask=2 icon_mode=3H arrangement=3L "
+     "opaque=4H library=4L off_icon=5 last_off_icon=6 first_icon=7 last_icon=8 x=9 y=10 spacing=11"},
     {"number", "x=1 y=2 color=3 font=4H font_width=4L align=5H digits=5L decimals=6H unit=7"},
     {"text",
      "x=1 y=2 color=3 left=4 top=5 right=6 bottom=7 width=6 height=7 text_length=8 font=9H wide_font=9L "
      "font_width=10H font_height=10L spacing=11L line_spacing=12H"},
     {"clock", "x=1 y=2 color=3 font=4H font_width=4L time_format=5", 0},
-    {"analog_clock", "x=1 y=2 library=12H", 1},
-    {"hex", "x=1 y=2 color=3 text_length=4H font=4L font_width=5H"},
+    {"analog_clock", "x=1 y=2 hour_icon=3 hour_pivot_x=4 hour_pivot_y=5 minute_icon=6 minute_pivot_x=7 minute_pivot_y=8 "
+     "second_icon=9 second_pivot_x=10 second_pivot_y=11 library=12H", 1},
+    {"hex", "x=1 y=2 color=3 text_length=4H font=4L font_width=5H separators=5L"},
     {"curve",
      "left=1 top=2 right=3 bottom=4 width=3 height=4 center_y=5 center_value=6 color=7 gain=8 channel=9H "
      "spacing=9L",
      0},
-    {"drawing", "left=1 top=2 right=3 bottom=4 width=3 height=4"},
+    {"drawing", "left=1 top=2 right=3 bottom=4 width=3 height=4 dashes=5"},
     {"table",
      "columns=1H rows=1L first_column=2H first_row=2L left=4 top=5 right=6 bottom=7 width=6 height=7 "
-     "line_color=8 color=9 font=10H wide_font=10L font_width=11H font_height=11L",
+     "line_color=8 color=9 font=10H wide_font=10L font_width=11H font_height=11L "
+     "column_header_hidden=12H row_header_hidden=12L",
      std::nullopt, Generation::dgus1},
     {"scrolling_text", "color=3 left=4 top=5 right=6 bottom=7 width=6 height=7", std::nullopt,
      Generation::dgus2},
@@ -91,6 +95,19 @@ constexpr auto described_properties = std::to_array<Property>({
     {"library", "The number of its icon file"},
     {"opaque", "Whether its icons' background is drawn"},
     {"mask", "The bits that have an icon"},
+    {"icon_mode", "What clear and set bits show, by the panel's code from 0 to 7"},
+    {"arrangement", "Bit icons run 0 across or 1 down; 2 and 3 also leave gaps for bits outside `mask`"},
+    {"hour_icon", "The icon of a clock's hand; 65535 for none"},
+    {"minute_icon", "The icon of a clock's hand; 65535 for none"},
+    {"second_icon", "The icon of a clock's hand; 65535 for none"},
+    {"hour_pivot_x", "The point in that icon about which the hand turns"},
+    {"hour_pivot_y", "The point in that icon about which the hand turns"},
+    {"minute_pivot_x", "The point in that icon about which the hand turns"},
+    {"minute_pivot_y", "The point in that icon about which the hand turns"},
+    {"second_pivot_x", "The point in that icon about which the hand turns"},
+    {"second_pivot_y", "The point in that icon about which the hand turns"},
+    {"separators", "The character after each byte of a HEX control, such as --; up to 15"},
+    {"dashes", "A drawing's lines: four bytes of pixels on, off, on and off, such as 0x10041004; 0 is solid"},
     {"first_page", "A slideshow's first picture"},
     {"last_page", "A slideshow's last picture"},
     {"period", "The time that each picture stays, in steps of 8 ms"},
@@ -115,6 +132,8 @@ constexpr auto described_properties = std::to_array<Property>({
     {"first_column", "The column that a table is scrolled to"},
     {"first_row", "The row that a table is scrolled to"},
     {"line_color", "The colour of a table's lines"},
+    {"column_header_hidden", "1 lets the header scroll away with `first_column`"},
+    {"row_header_hidden", "1 lets the header scroll away with `first_row`"},
 });
 
 struct DescriptionPlace {
@@ -176,6 +195,8 @@ Result<Layout, Misplaced> hiding_layout(Generation generation, const Control& co
 Result<Layout, Misplaced> field_layout(const WidgetConfig& widget, DescriptionPlace place) {
   const auto other_byte = widget.options.integer("other_byte");
   if (place.half != 0) {
+    if (other_byte && widget.property == "separators")
+      return prefixed_layout({static_cast<std::uint8_t>(*other_byte)}, padded_text_layout(most_separators));
     if (other_byte) return bits_layout({place.half == 'H' ? 8U : 0U, 8}, 0, *other_byte * 0x0101);
     return Misplaced{"property",
                      fmt::format("`{}` is the {} byte of word {} of the description, and words are written "
@@ -185,6 +206,7 @@ Result<Layout, Misplaced> field_layout(const WidgetConfig& widget, DescriptionPl
   if (other_byte) {
     return Misplaced{"other_byte", fmt::format("`{}` has a whole word to itself", widget.property)};
   }
+  if (widget.property == "dashes") return dashes_layout();
   if (widget.property == "unit") return counted_text_layout(longest_unit);
   if (widget.property == "time_format") return ended_text_layout(longest_time_format);
   if (widget.property.ends_with("color")) return rgb565_layout();

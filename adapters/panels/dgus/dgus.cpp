@@ -26,6 +26,8 @@ class Dgus1Protocol final : public SharedProtocol {
                        {.reply_timeout = std::chrono::milliseconds(250),
                         .burst_bytes = 4096,
                         .burst_window = std::chrono::milliseconds(200),
+                        .buffer_bytes = 4096,
+                        .buffer_silence = std::chrono::milliseconds(200),
                         .status_location = page_register,
                         .status_units = status_size},
                        register_commands()) {}
@@ -34,7 +36,7 @@ class Dgus1Protocol final : public SharedProtocol {
     return {.location = page_register, .units = 2, .layout = ranged_layout(2, 0, 0xFFFF)};
   }
   std::optional<Placement> backlight() const override {
-    return Placement{.location = backlight_register, .layout = percent_layout(1, full_backlight)};
+    return Placement{.location = backlight_register, .layout = percent_layout(1, full_backlight), .level_at_boot = Bytes{full_backlight}};
   }
 
   Result<std::vector<Bytes>> write(Location location, ByteView bytes) const override {

@@ -35,6 +35,7 @@ struct Dialect {
   std::uint16_t header = usual_header;
   bool crc = false;
   bool t5 = false;  ///< The older DGUS II chip.
+  bool t5_buzzer = false;  ///< It is known to have a buzzer, and no audio.
 };
 
 /// The variables that are a project's to use.

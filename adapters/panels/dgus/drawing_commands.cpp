@@ -93,6 +93,7 @@ Step::Next draw_shapes(const Call& call) {
   Bytes records;
   for (std::span rest(numbers); !rest.empty(); rest = rest.subspan(shape.group)) {
     const auto group = rest.first(shape.group);
+    if (shape.name == "draw_circles" && group.back() < 0) return bad_drawing("a radius cannot be negative");
     list = Numbers(group.begin(), group.end());
     append(records, fill_pattern(shape.record, fields));
   }
@@ -169,6 +170,7 @@ void add_drawing_commands(CommandTable& table, Generation generation) {
             draw_line);
   for (const auto& shape : shapes) {
     CommandSpec spec{shape.name, shape.summary, {vp, numbers(shape.list, shape.list_help)}};
+    if (shape.name == "draw_circles") spec.fields.back().min = INT16_MIN;
     if (shape.record.find("color:") != std::string_view::npos) spec.fields.push_back(color);
     if (shape.name == "copy_areas")
       spec.fields.push_back(integer_field("page", "the source", 0, last_coordinate));

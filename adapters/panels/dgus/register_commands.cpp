@@ -171,6 +171,7 @@ void add_state_commands(CommandTable& table) {
   table.add(beep_command(0xFF * buzzer_tick_ms), "80 02 ticks:u8", {}, {.to_wire = [](const Fields& checked) {
               return Fields{{"ticks", Number(ticks_of(checked, buzzer_tick_ms))}};
             }});
+  table.add(screen_saver_command());
   table.add(get_touch_command(), "81 06 05", "81 06 05 state:u8 x:u16 y:u16", {.from_wire = touch_reply});
   table.add(as_setting({"enable_touch", "Turns the touch screen on or off", {flag_field("enabled", "on")}}),
             "80 0B switch:u8", {}, {.to_wire = [](const Fields& checked) {

@@ -127,7 +127,7 @@ const WidgetForm& form_of(const WidgetConfig& widget) {
 }
 
 std::optional<Misplaced> misplaced_text(const PointConfig& point, const WidgetConfig& widget) {
-  const bool takes_text = widget.property == "unit" || widget.property == "time_format";
+  const bool takes_text = widget.property == "unit" || widget.property == "time_format" || widget.property == "separators";
   const bool is_text = point.type == Type::text || widget.type == Type::text;
   if (!takes_text && (!widget.format.empty() || (is_text && !widget.property.ends_with("color")))) {
     return Misplaced{"property",
@@ -172,7 +172,7 @@ Result<ButtonPlacement, Misplaced> place_button(Generation generation, const But
     if (code.value_or(1) != 1) return Misplaced{"code", "a bit can only be 1"};
     placement.code = Number(1 << *bit);
   } else if (byte) {
-    if (!code || *code > 0xFF) return Misplaced{"byte", "a button in a byte needs a `code` from 1 to 255"};
+    if (!code || *code > 0xFF) return Misplaced{"byte", "a button in a byte needs a `code` from 0 to 255"};
     placement.code = Number(*byte == "high" ? *code << 8 : *code);
   } else if (code) {
     placement.code = Number(*code);
@@ -210,7 +210,7 @@ Vocabulary shared_vocabulary(Generation generation) {
             .max = 0xFFFFFF},
            {.name = "background", .help = "0xRRGGBB of a mono bitmap's clear bits", .max = 0xFFFFFF}},
       .button_keys = {{"vp", "The variable in which a press leaves a code"},
-                      {.name = "code", .help = "That code; without it, any but 0", .min = 1},
+                      {"code", "That code; without it, any but 0. A key with code 0 must upload"},
                       bit,
                       byte,
                       {"counter", "The control adds 1 to the variable at each press", Kind::flag}},

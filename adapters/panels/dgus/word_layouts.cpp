@@ -40,6 +40,15 @@ BitPlace place_of_element(BitField first, std::size_t index) {
   return {bit / 16 * 2 + (bit % 16 < 8 ? 1 : 0), static_cast<unsigned>(bit % 8)};
 }
 
+Layout resized(Layout layout, std::size_t size) {
+  layout.encode = [size, inner = std::move(layout.encode)](const Value& value) {
+    auto encoded = inner(value);
+    encoded.bytes.resize(size);
+    return encoded;
+  };
+  return layout;
+}
+
 }  // namespace
 
 std::uint32_t words_of_bits(BitField first, std::uint32_t count) {
@@ -126,13 +135,28 @@ Layout counted_text_layout(std::size_t longest) {
 }
 
 Layout ended_text_layout(std::size_t longest) {
-  auto layout = text_layout("latin1", longest, TextEnd::nul);
-  layout.encode = [longest, unpadded = std::move(layout.encode)](const Value& value) {
-    auto encoded = unpadded(value);
-    encoded.bytes.resize(longest + 1);
+  return resized(text_layout("latin1", longest, TextEnd::nul), longest + 1);
+}
+
+Layout padded_text_layout(std::size_t size) {
+  return resized(text_layout("latin1", size, TextEnd::nul_padded), size);
+}
+
+Layout dashes_layout() {
+  constexpr std::uint8_t dashed = 0x5A;
+  const auto lengths = number_layout(Type::u32, std::endian::big);
+  const auto encode = [lengths](const Value& value) {
+    auto encoded = lengths.encode(value);
+    auto& bytes = encoded.bytes;
+    bytes.insert(bytes.begin(), get_unsigned(bytes) != 0 ? dashed : 0);
+    bytes.push_back(0);
     return encoded;
   };
-  return layout;
+  const auto decode = [lengths](ByteView bytes) -> std::optional<Value> {
+    if (bytes.size() < 6) return std::nullopt;
+    return bytes[0] == dashed ? lengths.decode(bytes.subspan(1, 4)) : Value(Number(0));
+  };
+  return {encode, decode};
 }
 
 Layout prefixed_layout(Bytes prefix, Layout layout) {

@@ -22,6 +22,10 @@ Layout extent_layout(std::int64_t origin);
 /// Single-byte text in `longest` + 1 bytes: behind its length, or before a NUL.
 Layout counted_text_layout(std::size_t longest);
 Layout ended_text_layout(std::size_t longest);
+/// Single-byte text in exactly `size` bytes, filled with NULs.
+Layout padded_text_layout(std::size_t size);
+/// A drawing's switch for dashed lines and the four lengths behind it, from 32 bits. 0 switches it off.
+Layout dashes_layout();
 /// `layout`, behind bytes that never change.
 Layout prefixed_layout(Bytes prefix, Layout layout);
 

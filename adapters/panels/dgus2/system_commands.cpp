@@ -17,26 +17,36 @@ namespace {
 
 using dgus::Area;
 using dgus::Call;
+using dgus::CommandTable;
+using dgus::Generation;
 
-constexpr std::uint16_t settings_vp = 0x0080;
+constexpr std::uint16_t touch_switch_vp = 0x00FC;
 constexpr unsigned uploads_flag = 0x10;  // On T5 this is the SD port.
 constexpr unsigned touch_sound_flag = 0x08;
 constexpr unsigned standby_flag = 0x04;
 constexpr unsigned rotation_flags = 0x03;
-/// What a T5 can time, in its steps of 5 ms. The session times anything longer.
-constexpr std::int64_t longest_standby_seconds = 327;
-/// The panel applies a change once a display cycle; a read before that would undo it with the next change.
+/// A T5 applies a change once a cycle and shows no sign of it; a read before that would undo it with the next.
 constexpr auto settling_time = std::chrono::milliseconds(50);
 
 std::int64_t standby_steps_a_second(const dgus::Dialect& dialect) {
   return dialect.t5 ? 200 : 100;
 }
 
-Step change_flags(const Call& call, unsigned mask, unsigned flags) {
+Step change_flags(const Call& call, unsigned mask, unsigned flags,
+                  const std::function<Step::Next(const Message&)>& then = {}) {
   auto step = read_then(call, locate(Area::variables, settings_vp), 2, [=](ByteView now) -> Step::Next {
     const Bytes changed{static_cast<std::uint8_t>(call.dialect.t5 ? 0x00 : 0x5A), now[1], now[2],
                         static_cast<std::uint8_t>((now[3] & ~mask) | (flags & mask))};
-    return send_in_turn(write_variables(call.dialect, settings_vp, changed));
+    return Step{.frame = write_variables(call.dialect, settings_vp, changed).front(), .then = then};
+  });
+  step.pause_before = settling_time;
+  return step;
+}
+
+/// A dimmed panel stays so, with standby off, until its backlight is written.
+Step rewrite_backlight(const Call& call) {
+  auto step = read_then(call, locate(Area::variables, backlight_vp), 1, [call](ByteView levels) -> Step::Next {
+    return send_in_turn(write_variables(call.dialect, backlight_vp, levels));
   });
   step.pause_before = settling_time;
   return step;
@@ -61,7 +71,8 @@ Step::Next set_key_click(const Call& call) {
 
 Step::Next set_screen_saver(const Call& call) {
   const auto seconds = integer_of(call.fields, "seconds");
-  if (seconds == 0) return change_flags(call, standby_flag, 0);
+  if (seconds == 0)
+    return change_flags(call, standby_flag, 0, [call](const Message&) { return rewrite_backlight(call); });
   return read_then(
       call, locate(Area::variables, backlight_vp), 1, [call, seconds](ByteView now) -> Step::Next {
         Bytes levels{now[0], static_cast<std::uint8_t>(integer_of(call.fields, "percent"))};
@@ -89,6 +100,12 @@ Step::Next set_uploads_or_sd_port(const Call& call) {
   return change_flags(call, uploads_flag, integer_of(call.fields, "enabled") != 0 ? uploads_flag : 0);
 }
 
+Step::Next switch_touch(const Call& call) {
+  if (call.dialect.t5) return refusal(Reply::Outcome::unsupported, "unsupported: only a T5L can do that");
+  const auto key = integer_of(call.fields, "enabled") != 0 ? Bytes(4) : Bytes{0x55, 0xAA, 0x5A, 0x5A};
+  return send_in_turn(write_variables(call.dialect, touch_switch_vp, key));
+}
+
 void add_settings_commands(dgus::CommandTable& table) {
   const auto enabled = flag_field("enabled", "on");
   table.add({"get_config",
@@ -100,25 +117,21 @@ void add_settings_commands(dgus::CommandTable& table) {
   auto key_click = key_click_command(0xFFFF);
   key_click.fields.front().help = "0 is silent; any other is the panel's own click";
   table.add(std::move(key_click), set_key_click);
-  table.add(screen_saver_command(longest_standby_seconds), set_screen_saver);
+  table.add(screen_saver_command(), set_screen_saver);
   table.add(dgus::as_setting(
                 {"rotate", "Turns the picture", {integer_field("degrees", "a multiple of 90", 0, 270)}}),
             set_rotation);
   table.add(dgus::as_setting({"enable_uploads", "Makes a T5L report touches unasked, or stop", {enabled}}),
             set_uploads_or_sd_port);
+  table.add(dgus::as_setting({"enable_touch", "Turns a T5L's touch screen on or off", {enabled}}), switch_touch);
   table.add(dgus::for_maintenance({"enable_sd_port", "Opens or closes a T5's SD port", {enabled}}),
             set_uploads_or_sd_port);
 }
 
-using dgus::Area;
-using dgus::Call;
-using dgus::CommandTable;
-using dgus::Generation;
-
 constexpr std::uint16_t flash_vp = 0x0008;
 constexpr std::uint16_t clock_vp = 0x0010;
 constexpr std::uint16_t audio_volume_vp = 0x00A1;
-constexpr std::uint16_t first_curve_length_vp = 0x0301;
+constexpr std::int64_t flash_words = 0x28000;
 constexpr std::int64_t sound_tick_ms = 8;
 /// A longer time would reach the byte in which a panel with audio takes a clip's number.
 constexpr std::int64_t longest_beep_ms = 0xFF * sound_tick_ms;
@@ -151,6 +164,19 @@ Fields touch_mode(const Fields& checked) {
 std::int64_t volume_of(const Call& call) {
   const auto level = level_of_percent(integer_of(call.fields, "percent"), call.dialect.t5 ? 0x100 : 0x40);
   return std::min<std::int64_t>(level, 0xFF);
+}
+
+/// A T5 with audio takes the time for a number of clips to play.
+Step::Next sound_buzzer(const Call& call) {
+  const auto ticks = dgus::ticks_of(call.fields, sound_tick_ms);
+  const bool may_have_audio = call.dialect.t5 && !call.dialect.t5_buzzer;
+  auto with_ticks = call;
+  with_ticks.fields.emplace_back("ticks", Number(may_have_audio ? std::min<std::int64_t>(ticks, 1) : ticks));
+  return with_ticks.exchange();
+}
+
+Step::Next restart(const Call& call) {
+  return Step{.frame = call.request(), .may_go_unacknowledged = true};
 }
 
 Step::Next play_audio(const Call& call) {
@@ -186,6 +212,10 @@ Step::Next use_flash(const Call& call) {
     if (integer_of(call.fields, name) % 2 == 0) continue;
     return refusal(Reply::Outcome::bad_field, fmt::format("the field \"{}\" must be even", name));
   }
+  if (integer_of(call.fields, "address") + integer_of(call.fields, "words") > flash_words) {
+    return refusal(Reply::Outcome::bad_field,
+                   fmt::format("so many words run past the flash's last, 0x{:06X}", flash_words - 1));
+  }
   if (auto refused = refuse_outside(call, integer_of(call.fields, "words"))) return std::move(*refused);
   return request_and_wait(call, locate(Area::variables, flash_vp));
 }
@@ -195,9 +225,7 @@ void add_system_state_commands(CommandTable& table) {
   table.add({"get_page", "Reads the page on show"}, "83 00 14 01", "83 00 14 01 page:u16");
   table.add({"get_backlight", "Reads the backlight as it is now"}, "83 00 31 01",
             "83 00 31 01 ?? percent:u8");
-  table.add(beep_command(longest_beep_ms), "82 00 A0 ticks:u16", {}, {.to_wire = [](const Fields& checked) {
-              return Fields{{"ticks", Number(dgus::ticks_of(checked, sound_tick_ms))}};
-            }});
+  table.add(beep_command(longest_beep_ms), sound_buzzer, "82 00 A0 ticks:u16");
   table.add(dgus::get_touch_command(), "83 00 16 03", "83 00 16 03 ?? state:u8 x:u16 y:u16",
             {.from_wire = dgus::touch_reply});
   table.add({"touch",
@@ -232,13 +260,13 @@ CommandTable build_system_commands() {
   add_system_state_commands(table);
   add_settings_commands(table);
   add_audio_commands(table);
-  const std::vector flash{integer_field("address", "the first word in flash; even", 0, 0xFFFFFE),
+  const std::vector flash{integer_field("address", "the first word in flash; even", 0, flash_words - 2),
                           vp_field(Generation::dgus2), integer_field("words", "how many; even", 2, 0xF000)};
   table.add({"flash_load", "Copies words from flash to variables", flash}, use_flash,
             "82 00 08 5A address:u24 vp:u16 words:u16");
   table.add(dgus::for_maintenance({"flash_save", "Copies variables to flash", flash}), use_flash,
             "82 00 08 A5 address:u24 vp:u16 words:u16");
-  table.add(reset_command(), "82 00 04 55 AA 5A A5");
+  table.add(reset_command(), restart, "82 00 04 55 AA 5A A5");
   table.add(dgus::clear_curve_command(), clear_curves);
   table.add({"get_curve_length",
              "Reads how many samples a curve has",
@@ -254,6 +282,7 @@ CommandTable build_system_commands() {
   table.name_frame("backlight", "82 00 82 percent:u8");
   table.name_frame("settings", "82 00 80 ?? ?? ?? flags:u8");
   table.name_frame("append to", "82 03 10 5A A5 01 00 curve:u8 #samples:u8 samples:u16*");
+  table.name_frame("append to several curves", "82 03 10 5A A5 curves:u8 00 blocks:u16*");
   return table;
 }
 

@@ -46,14 +46,10 @@ Parsed ending_at(ByteView received, std::size_t end) {
   return {Parsed::Kind::frame, end + 1, {copy_of(received.subspan(1, end - 1))}};
 }
 
-Parsed parse_contents(const MemoryForm& form, ByteView received) {
-  const bool is_block = received[1] != form.single;
-  const std::size_t count_at = 3U + form.address_size;
-  const std::size_t data_at = count_at + (is_block ? form.unit_size : 0);
-  if (received.size() < data_at) return {Parsed::Kind::incomplete};
+/// The frame whose `units` start at `data_at`. Its body has the count of a block, whether or not the frame does.
+Parsed contents_at(const MemoryForm& form, ByteView received, std::size_t data_at, std::uint64_t units) {
   const auto address =
       static_cast<std::uint32_t>(get_unsigned(received.subspan(3, form.address_size), little));
-  const auto units = is_block ? get_unsigned(received.subspan(count_at, form.unit_size), little) : 1;
   if (units == 0 || units > form.most_units || address + units > address_count) return {};
 
   const auto size = static_cast<std::size_t>(units) * form.unit_size;
@@ -61,9 +57,31 @@ Parsed parse_contents(const MemoryForm& form, ByteView received) {
   // There is no checksum, so this is the only sign of a damaged bit, which must not become a press.
   if (form.memory == Memory::lb && std::ranges::any_of(data, [](auto bit) { return bit > 1; })) return {};
   auto parsed = ending_at(received, data_at + size);
-  if (parsed.kind == Parsed::Kind::frame)
-    parsed.message.meaning = Contents{locate(form.memory, address), copy_of(data)};
+  if (parsed.kind != Parsed::Kind::frame) return parsed;
+  auto& [body, meaning] = parsed.message;
+  body.resize(2U + form.address_size);
+  if (received[1] != form.single) put_integer(body, units, form.unit_size, little);
+  append(body, data);
+  meaning = Contents{locate(form.memory, address), copy_of(data)};
   return parsed;
+}
+
+/// The manual's text upload has a count, and its table of replies has none. The reply to `request` is taken in
+/// either form. Data can look like both; the longer form is waited for, until the line is silent.
+Parsed parse_block(const MemoryForm& form, ByteView received, ByteView request, bool at_silence) {
+  const std::size_t count_at = 3U + form.address_size;
+  const std::size_t data_at = count_at + form.unit_size;
+  if (received.size() < data_at) return {Parsed::Kind::incomplete};
+  const auto count_in = [&](ByteView frame) { return get_unsigned(frame.subspan(count_at, form.unit_size), little); };
+  auto counted = contents_at(form, received, data_at, count_in(received));
+  if (request.size() != data_at + 1 || !std::ranges::equal(received.first(count_at), request.first(count_at)))
+    return counted;
+
+  auto likelier = contents_at(form, received, count_at, count_in(request));
+  auto& other = counted;
+  if (count_in(received) == count_in(request)) std::swap(likelier, other);
+  const bool may_be = likelier.kind == Parsed::Kind::frame || (likelier.kind == Parsed::Kind::incomplete && !at_silence);
+  return may_be ? likelier : other;
 }
 
 }  // namespace
@@ -107,16 +125,28 @@ Read read_frame(Location location, std::uint16_t units) {
   return {std::move(frame), reply_size};
 }
 
-Parsed parse_frame(ByteView received) {
+bool is_block_read(ByteView frame) {
+  return frame.size() > 3 && frame[2] == reading &&
+         std::ranges::any_of(memory_forms, [&](const auto& f) { return frame[1] == f.block && f.block != f.single; });
+}
+
+Parsed parse_frame(ByteView received, ByteView last_block_read, bool at_silence) {
   if (!received.empty() && received[0] != frame_start) return {};
   if (received.size() < 2) return {Parsed::Kind::incomplete};
   const auto type = received[1];
   const auto* form =
       std::ranges::find_if(memory_forms, [&](const auto& f) { return type == f.single || type == f.block; });
   if (form == memory_forms.end() && type != clock_type) return {};
-  if (received.size() < 3) return {Parsed::Kind::incomplete};
-  if (received[2] != reading) return {};
-  return type == clock_type ? ending_at(received, 3 + clock_size) : parse_contents(*form, received);
+  if (received.size() > 2 && received[2] != reading) return {};
+  if (received.size() < 5) return {Parsed::Kind::incomplete};
+  // The manual's table has the clock under the page's type. A page's frame ends where the seconds' high byte is.
+  if (type == clock_type || (form->memory == Memory::page && received[4] == 0)) {
+    auto clock = ending_at(received, 3 + clock_size);
+    if (clock.kind == Parsed::Kind::frame) clock.message.body[0] = clock_type;
+    return clock;
+  }
+  if (type == form->single) return contents_at(*form, received, 3U + form->address_size, 1);
+  return parse_block(*form, received, last_block_read, at_silence);
 }
 
 }  // namespace panelgate::panels::freeport

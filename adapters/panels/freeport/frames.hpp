@@ -22,6 +22,8 @@ std::vector<Bytes> write_frames(Location location, ByteView bytes);
 Read read_frame(Location location, std::uint16_t units);
 
 /// FF occurs in data, so a frame's end is found from its type and count.
-Parsed parse_frame(ByteView received);
+bool is_block_read(ByteView frame);
+/// A reply may leave its count out, which then comes from `last_block_read`.
+Parsed parse_frame(ByteView received, ByteView last_block_read, bool at_silence);
 
 }  // namespace panelgate::panels::freeport

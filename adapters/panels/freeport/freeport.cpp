@@ -41,7 +41,13 @@ class FreePortProtocol final : public Protocol {
     return Status{.page = bytes[0]};
   }
 
-  Parsed parse(ByteView received) const override { return parse_frame(received); }
+  Parsed parse(ByteView received) const override { return parse_frame(received, last_block_read_, false); }
+  Parsed parse_at_silence(ByteView received) const override {
+    return parse_frame(received, last_block_read_, true);
+  }
+  void note_sent(ByteView frame) override {
+    if (is_block_read(frame)) last_block_read_.assign(frame.begin(), frame.end());
+  }
   std::string explain_sent(ByteView frame) const override {
     return explain_request(command_table(),
                            frame.size() < 2 ? ByteView() : frame.subspan(1, frame.size() - 2));
@@ -55,6 +61,7 @@ class FreePortProtocol final : public Protocol {
   }
 
  private:
+  Bytes last_block_read_;
   // The macro looks at the port every 100 ms and takes one frame. The rest allows for its clock and ours.
   Traits traits_{
       .reply_timeout = std::chrono::milliseconds(300),

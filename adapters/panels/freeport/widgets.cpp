@@ -77,7 +77,7 @@ Vocabulary vocabulary() {
           .widget_keys = {{"lw", "The first LW word"}, {"lb", "The first LB bit"}},
           .button_keys = {{"lw", "The LW word in which a press leaves a code"},
                           {"lb", "The LB bit that a press sets"},
-                          {.name = "code", .help = "The code in `lw`; without it, any but 0", .min = 1}},
+                          {"code", "The code in `lw`; without it, any but 0. A key with code 0 must upload"}},
           .properties = {{"value", "A number or an array in LW words, or flags in LB bits"},
                          {"text", "Text in LW words"},
                          {"image", "The picture that a multi-state image shows; one word"},

@@ -192,7 +192,7 @@ PatternTable build_table(const Model& model) {
   table.add(page_command());
   table.add(backlight_command());
   table.add(key_click_command(UINT16_MAX), "12 ms:u16");
-  table.add(screen_saver_command(UINT16_MAX), "10 seconds:u16 level:u16", {}, {.to_wire = percent_to_level});
+  table.add(screen_saver_command(), "10 seconds:u16 level:u16", {}, {.to_wire = percent_to_level});
   table.add(version_command(), "18", "18 version:text");
   table.add(self_test_command());
   table.add(raw_command(body_limit(tightest(model))));

@@ -17,6 +17,8 @@ constexpr std::size_t touch_size = 11;
 constexpr std::size_t data_report_size = 5;
 /// The manual's types end at 0x17; the rest leaves room for newer firmware.
 constexpr std::uint8_t highest_widget_type = 0x3F;
+/// What the manual's example of get-text answers.
+constexpr std::string_view failed_to_get = "获取失败";
 
 struct WidgetType {
   std::uint8_t code = 0;
@@ -173,7 +175,13 @@ void interpret_reply(Message& message) {
   if (message.body[0] == 0x04 || message.body[0] == 0x55) {
     message.meaning = Booted();
   } else if (auto contents = contents_of(message.body)) {
-    message.meaning = std::move(*contents);
+    const bool failed = contents->location.space == locate(Slot::text).space &&
+                        std::string(contents->bytes.begin(), contents->bytes.end() - 1) == failed_to_get;
+    if (failed) {
+      message.meaning = Unavailable{contents->location};
+    } else {
+      message.meaning = std::move(*contents);
+    }
   }
 }
 
@@ -211,28 +219,35 @@ Parsed parse_enveloped(const Settings& settings, ByteView received) {
   return report.kind == Found::not_mine ? own : report;
 }
 
-/// report_str has no documented framing: a script ends it with a line feed, or the firmware with its tail.
+bool is_text_byte(std::uint8_t byte) {
+  return byte != 0xFF && (byte >= ' ' || byte == '\t' || byte == '\r');
+}
+
+/// The report whose text ends at `end`, and which takes `size` bytes.
+Parsed string_up_to(const Settings& settings, ByteView received, std::size_t end, std::size_t size) {
+  auto text = received.first(end).subspan(settings.report_str_start ? 1 : 0);
+  if (!text.empty() && text.back() == '\r') text = text.first(text.size() - 1);
+  if (text.empty() && (!settings.report_str_start || end == size)) return {};
+  return {Found::frame, size, {copy_of(text), string_report(text)}};
+}
+
+/// report_str has no documented framing. A script may end it with a line feed, or the firmware with its tail.
+/// Otherwise it runs until the panel's next frame, or until silence.
 Parsed parse_string(const Settings& settings, ByteView received) {
   const std::size_t start = settings.report_str_start ? 1 : 0;
   if (settings.report_str_start && received[0] != *settings.report_str_start) return {};
   for (auto end = start; end <= start + settings.model.text_limit; ++end) {
     if (end == received.size()) return {Found::incomplete};
     const auto byte = received[end];
-    std::size_t size = end + 1;
-    if (byte != '\n') {
-      const auto sent = received.first(byte == 0 ? end + 1 : end);
-      const auto found = check_tail(settings, sent, received.subspan(sent.size()));
-      if (found == Found::incomplete) return {found};
-      if (found == Found::not_mine) {
-        if (byte == 0xFF || (byte < ' ' && byte != '\t' && byte != '\r')) return {};
-        continue;
-      }
-      size = sent.size() + tail_size(settings);
-    }
-    auto text = received.subspan(start, end - start);
-    if (!text.empty() && text.back() == '\r') text = text.first(text.size() - 1);
-    if (text.empty() && start == 0) return {};
-    return {Found::frame, size, {copy_of(text), string_report(text)}};
+    if (byte == '\n') return string_up_to(settings, received, end, end + 1);
+    const auto sent = received.first(byte == 0 ? end + 1 : end);
+    const auto tail = check_tail(settings, sent, received.subspan(sent.size()));
+    if (tail == Found::frame) return string_up_to(settings, received, end, sent.size() + tail_size(settings));
+    const bool is_header = end > 0 && (byte == command_header || byte == touch_header);
+    const auto next = is_header ? parse_enveloped(settings, received.subspan(end)).kind : Found::not_mine;
+    if (next == Found::frame) return string_up_to(settings, received, end, end);
+    if (tail == Found::incomplete || next == Found::incomplete) return {Found::incomplete};
+    if (!is_text_byte(byte)) return {};
   }
   return {};
 }
@@ -305,6 +320,16 @@ Parsed parse_frame(const Settings& settings, ByteView received) {
   if (is_own && parsed.kind == Found::incomplete) return parsed;
   auto string = parse_string(settings, received);
   return string.kind == Found::not_mine ? parsed : string;
+}
+
+Parsed parse_bare_string(const Settings& settings, ByteView received) {
+  if (!settings.report_str || received.empty()) return {};
+  // The start of a reply that was cut off is no text.
+  const bool starts_right =
+      settings.report_str_start ? received[0] == *settings.report_str_start : received[0] != command_header;
+  const auto text = received.subspan(settings.report_str_start ? 1 : 0);
+  if (!starts_right || text.size() > settings.model.text_limit || !std::ranges::all_of(text, is_text_byte)) return {};
+  return string_up_to(settings, received, received.size(), received.size());
 }
 
 }  // namespace panelgate::panels::xfd

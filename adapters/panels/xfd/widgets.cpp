@@ -158,7 +158,8 @@ Result<Placement, Misplaced> place_widget(const Settings& settings, const PointC
                       .units = form.slot == Slot::curve ? std::max(point.count, 1U) : 1,
                       .layout = layout_for(settings, form.holds, widget, point.count),
                       .readable = read_back != ReadBack::never,
-                      .blank_at_boot = read_back == ReadBack::shows_reboot};
+                      .blank_at_boot = read_back == ReadBack::shows_reboot,
+                      .in_widget = *key == "id" || key->empty()};
   if (is_samples) placement.kind = Placement::Kind::samples;
   if (form.slot == Slot::report_data || form.slot == Slot::report_str)
     placement.kind = Placement::Kind::report;

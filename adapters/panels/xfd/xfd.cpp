@@ -17,9 +17,14 @@ namespace panelgate::panels::xfd {
 namespace {
 
 constexpr std::string_view needle_first_request = "81 0E widget:u16 index:u16 value:i16";
+constexpr std::uint8_t usual_backlight = 100;
 
 Traits traits_of(const Settings& settings) {
-  Traits traits{.checksummed = settings.crc,
+  // The manual does not say how often the buffer is emptied. A reply is due within this time.
+  Traits traits{.buffer_bytes = settings.model.frame_limit,
+                .buffer_silence = Traits().reply_timeout,
+                .longest_screen_saver = std::chrono::seconds(UINT16_MAX),
+                .checksummed = settings.crc,
                 .broadcast = settings.is_broadcast(),
                 .family = "XFD",
                 .status_location = locate(Slot::page)};
@@ -58,7 +63,8 @@ class XfdProtocol final : public Protocol {
   std::optional<Placement> backlight() const override {
     return Placement{.location = locate(Slot::backlight),
                      .layout = percent_layout(2, full_backlight),
-                     .readable = !traits_.broadcast};
+                     .readable = !traits_.broadcast,
+                     .level_at_boot = Bytes{0, usual_backlight}};
   }
 
   Result<std::vector<Bytes>> write(Location location, ByteView bytes) const override {
@@ -73,6 +79,7 @@ class XfdProtocol final : public Protocol {
   }
 
   Parsed parse(ByteView received) const override { return parse_frame(settings_, received); }
+  Parsed parse_at_silence(ByteView received) const override { return parse_bare_string(settings_, received); }
 
   std::string explain_sent(ByteView frame) const override {
     const auto body = unwrap(settings_, frame);
@@ -110,6 +117,12 @@ class XfdProtocol final : public Protocol {
     }
     if (command.name == "handshake") {
       step.is_answer = [](const Message& message) { return std::holds_alternative<Booted>(message.meaning); };
+    }
+    if (command.name == "get_text") {
+      step.then = [give_text = std::move(step.then)](const Message& answer) -> Step::Next {
+        if (!std::holds_alternative<Unavailable>(answer.meaning)) return give_text(answer);
+        return refusal(Reply::Outcome::failed, "the panel failed to get that text; check the id and the page");
+      };
     }
     if (command.name == "calibrate") step.extra_timeout = std::chrono::seconds(1);
     if (is_raw || command.reply.ends_with(":text")) step.answer_size += settings_.model.text_limit;

@@ -11,6 +11,9 @@ class Dgus1Panel : public DgusPanel {
  public:
   explicit Dgus1Panel(const PanelConfig& config);
 
+  std::string_view quirk_names() const override {
+    return "buffer serve_after serve_every program start_value stopped_run_time";
+  }
   Shown page() const override;
   Shown backlight() const override;
   std::optional<Shown> shown(const PointConfig& point, const WidgetConfig& widget) const override;

@@ -24,18 +24,22 @@ enum : std::uint16_t {
   set_clock = 0x009C,
   sound = 0x00A0,
   simulate_touch = 0x00D4,
+  touch_switch = 0x00FC,
   curve_states = 0x0300,  ///< For each channel, where its next sample goes and how many it has.
   append = 0x0310,
   end = 0x1000,
 };
 }  // namespace sys
 
+/// The mailbox for curves ends before 0x0380.
+constexpr std::uint16_t append_words = 0x70;
+
 struct WritableVariable {
   std::uint16_t vp;
   std::uint16_t words;
 };
 
-constexpr std::array<WritableVariable, 12> writable_variables{{
+constexpr std::array<WritableVariable, 13> writable_variables{{
     {sys::reset, 2},
     {sys::flash, 4},
     {sys::clock, 4},
@@ -46,13 +50,14 @@ constexpr std::array<WritableVariable, 12> writable_variables{{
     {sys::set_clock, 4},
     {sys::sound, 2},
     {sys::simulate_touch, 4},
+    {sys::touch_switch, 2},
     {sys::curve_states, 16},
-    {sys::append, 0x80},
+    {sys::append, append_words},
 }};
 
 constexpr std::uint32_t dgus2_variables_end = 0x10000;
 constexpr std::uint16_t curve_buffer_words = 0x800;
-constexpr std::size_t most_words_a_block = 0x6E;
+constexpr std::uint32_t flash_words = 0x28000;
 constexpr std::uint8_t upload_setting = 0x10;
 constexpr std::uint8_t touch_sound_setting = 0x08;
 constexpr std::uint8_t standby_setting = 0x04;
@@ -70,6 +75,11 @@ Dgus2Panel::Dgus2Panel(const PanelConfig& config)
       t5_(config.options.word("model") == "t5"),
       acknowledges_(acknowledgement_wanted(config.options)) {}
 
+Quirks Dgus2Panel::usual_quirks() const {
+  // The sources give a cycle of 20 or 40 ms, and "a good part of a second" for the slowest pages.
+  return {.page_load = std::chrono::milliseconds(200), .cycle = std::chrono::milliseconds(40)};
+}
+
 void Dgus2Panel::start(TimePoint now, const Boot& boot) {
   DgusPanel::start(now, boot);
   system_ = WordMemory();
@@ -79,7 +89,10 @@ void Dgus2Panel::start(TimePoint now, const Boot& boot) {
   backlight_written_ = false;
   standing_by_ = false;
   last_touch_ = now;
-  flash_done_at_ = never;
+  touch_off_ = false;
+  started_at_ = now;
+  orders_.clear();
+  flash_done_at_ = next_cycle_ = page_loaded_at_ = never;
 }
 
 std::optional<Error> Dgus2Panel::execute(std::uint8_t command, ByteView data, TimePoint now) {
@@ -100,7 +113,7 @@ std::optional<Error> Dgus2Panel::execute(std::uint8_t command, ByteView data, Ti
   const std::uint16_t vp = word_at(data, 0);
   const ByteView bytes = data.subspan(2);
   if (vp + (bytes.size() + 1) / 2 > dgus2_variables_end) return Error{"a write runs past 0xFFFF"};
-  if (acknowledges_) reply(frame(command, Bytes{'O', 'K'}, {}), now);
+  if (acknowledges_ && vp != sys::reset) reply(frame(command, Bytes{'O', 'K'}, {}), now);
   mark_changed();
   if (vp < sys::end) return write_system(vp, bytes, now);
   variables_.write(vp, bytes);
@@ -129,49 +142,78 @@ std::optional<Error> Dgus2Panel::write_system(std::uint16_t vp, ByteView bytes, 
 
 std::optional<Error> Dgus2Panel::act_on(std::uint16_t vp, std::size_t size, TimePoint now) {
   const Bytes held = system_.read(vp, 8);
-  const auto take_key = [&](std::uint16_t key) {
-    if (word_at(held, 0) == key) system_.set_word(vp, 0);
-    return word_at(held, 0) == key;
-  };
   switch (vp) {
     case sys::reset:
       if (big_endian(ByteView(held).first(4)) == 0x55AA5AA5) request_reset(false);
       break;
-    case sys::flash:
-      return use_flash(now);
     case sys::clock:
       return clock_.set({2000U + held[0], held[1], held[2], held[4], held[5], held[6]}, now);
     case sys::settings:
       if (!t5_ && held[0] != 0x5A) return Error{"on T5L the settings must start with 5A"};
       if (t5_ && held[0] != 0x00) return Error{"on T5 the settings must start with 00"};
-      settings_ = held[3];
-      [[fallthrough]];
-    case sys::backlight:
-      return restart_standby(vp == sys::backlight, now);
+      return post_order(vp, now);
+    case sys::flash:
     case sys::set_page:
-      if (take_key(0x5A01)) system_.set_word(sys::page_now, word_at(held, 2));
-      break;
     case sys::set_clock:
-      if (!take_key(0x5AA5)) break;
-      return clock_.set({2000U + held[2], held[3], held[4], held[5], held[6], held[7]}, now);
+    case sys::simulate_touch:
+    case sys::append:
+      return held[0] != 0 ? post_order(vp, now) : std::nullopt;
+    case sys::backlight:
+      return set_backlight(now);
     case sys::sound:
       // One word sounds the buzzer. Two choose a clip and its volume, and a simulated panel has no clips.
       if (size <= 2 && word_at(held, 0) != 0) beep(word_at(held, 0) * std::chrono::milliseconds(8));
       system_.set_word(vp, 0);
       break;
-    case sys::simulate_touch:
-      if (take_key(0x5AA5)) record_touch(held[3] == 4 ? lifted : held[3], ByteView(held).subspan(4), now);
+    case sys::touch_switch:
+      if (t5_) return Error{"a T5 cannot switch touch off"};
+      touch_off_ = big_endian(ByteView(held).first(4)) == 0x55AA5A5A;
       break;
     case sys::curve_states:
       empty_curves_of_no_length();
-      break;
-    case sys::append:
-      if (take_key(0x5AA5)) return append_to_curves(size);
       break;
     default:
       break;
   }
   return std::nullopt;
+}
+
+std::optional<Error> Dgus2Panel::post_order(std::uint16_t vp, TimePoint now) {
+  const Duration cycle = quirks().cycle;
+  if (cycle == Duration{}) return carry_out(vp, now);
+  next_cycle_ = std::min(next_cycle_, now + cycle - (now - started_at_) % cycle);
+  if (orders_.insert(vp).second) return std::nullopt;
+  return Error{fmt::format("an order at 0x{:04X} replaced one that was still waiting", vp)};
+}
+
+std::optional<Error> Dgus2Panel::carry_out(std::uint16_t vp, TimePoint now) {
+  if (vp == sys::flash) return use_flash(now);
+  const Bytes held = system_.read(vp, 8);
+  system_.write(vp, Bytes{0});
+  if (vp == sys::settings) {
+    // A panel that is dim stays so, even where this turns standby off.
+    settings_ = held[3];
+    last_touch_ = now;
+    return std::nullopt;
+  }
+  if (word_at(held, 0) != (vp == sys::set_page ? 0x5A01 : 0x5AA5)) return std::nullopt;
+  switch (vp) {
+    case sys::set_page:
+      load_page(word_at(held, 2), now);
+      return std::nullopt;
+    case sys::set_clock:
+      return clock_.set({2000U + held[2], held[3], held[4], held[5], held[6], held[7]}, now);
+    case sys::simulate_touch:
+      record_touch(held[3] == 4 ? lifted : held[3], ByteView(held).subspan(4), now);
+      return std::nullopt;
+    default:
+      return append_to_curves();
+  }
+}
+
+void Dgus2Panel::load_page(std::uint16_t page, TimePoint now) {
+  next_page_ = page;
+  page_loaded_at_ = now + quirks().page_load;
 }
 
 std::optional<Error> Dgus2Panel::use_flash(TimePoint now) {
@@ -184,11 +226,12 @@ std::optional<Error> Dgus2Panel::use_flash(TimePoint now) {
   if ((address | vp | words) % 2 != 0) return Error{"a flash transfer's addresses and count must be even"};
   if (vp < sys::end || vp + words > dgus2_variables_end)
     return Error{"a transfer lies outside variable memory"};
+  if (address + words > flash_words) return Error{"a transfer lies outside the flash"};
   return transfer(order[0] == 0xA5, address, vp, words);
 }
 
-std::optional<Error> Dgus2Panel::restart_standby(bool level_written, TimePoint now) {
-  backlight_written_ = backlight_written_ || level_written;
+std::optional<Error> Dgus2Panel::set_backlight(TimePoint now) {
+  backlight_written_ = true;
   standing_by_ = false;
   last_touch_ = now;
   const std::uint16_t levels = system_.word(sys::backlight);
@@ -202,15 +245,15 @@ void Dgus2Panel::empty_curves_of_no_length() {
   }
 }
 
-std::optional<Error> Dgus2Panel::append_to_curves(std::size_t size) {
-  const Bytes order = system_.read(sys::append, std::max<std::size_t>(size, 4));
+std::optional<Error> Dgus2Panel::append_to_curves() {
+  const Bytes order = system_.read(sys::append, std::size_t{2} * append_words);
   std::size_t offset = 4;
   for (std::size_t block = 0; block < order[2]; ++block) {
     if (offset + 2 > order.size()) return Error{"a curve write has fewer blocks than it says"};
     const std::uint32_t channel = order[offset];
     const std::size_t words = order[offset + 1];
     offset += 2;
-    if (channel >= curve_channels || words > most_words_a_block || offset + 2 * words > order.size()) {
+    if (channel >= curve_channels || offset + 2 * words > order.size()) {
       return Error{"a curve block has a bad channel or count"};
     }
     const std::uint32_t state = sys::curve_states + 2 * channel;
@@ -234,7 +277,7 @@ void Dgus2Panel::update_system(TimePoint now) {
   }
   system_.write(sys::clock, fields);
   system_.set_word(sys::backlight_now, make_word(0x5A, level()));
-  system_.write(sys::settings, Bytes{0x00, 0x14, 0x00, settings_});
+  if (!orders_.contains(sys::settings)) system_.write(sys::settings, Bytes{0x00, 0x14, 0x00, settings_});
   for (std::uint32_t channel = 0; channel < curve_channels; ++channel) {
     system_.set_word(sys::curve_states + 2 * channel + 1,
                      static_cast<std::uint16_t>(curves_.at(channel).samples.size()));
@@ -247,30 +290,39 @@ TimePoint Dgus2Panel::standby_at() const {
 }
 
 void Dgus2Panel::plan_alarm() {
-  set_alarm(std::min(flash_done_at_, standby_at()));
+  set_alarm(std::min({next_cycle_, page_loaded_at_, flash_done_at_, standby_at()}));
 }
 
 void Dgus2Panel::on_alarm(TimePoint now) {
+  if (next_cycle_ <= now) {
+    next_cycle_ = never;
+    for (const std::uint16_t vp : std::exchange(orders_, {})) {
+      if (auto problem = carry_out(vp, now)) judge(std::move(problem));
+    }
+  }
+  if (page_loaded_at_ <= now) {
+    system_.set_word(sys::page_now, next_page_);
+    page_loaded_at_ = never;
+  }
   if (flash_done_at_ <= now) {
     system_.write(sys::flash, Bytes{0});
     flash_done_at_ = never;
   }
-  if (standby_at() <= now) {
-    standing_by_ = true;
-    mark_changed();
-  }
+  if (standby_at() <= now) standing_by_ = true;
+  mark_changed();
   plan_alarm();
 }
 
 void Dgus2Panel::record_touch(std::uint8_t state, ByteView position, TimePoint now) {
   system_.set_word(sys::touch, make_word(0x5A, state));
   system_.write(sys::touch + 1, position);
-  standing_by_ = false;
+  if ((settings_ & standby_setting) != 0) standing_by_ = false;
   last_touch_ = now;
   plan_alarm();
 }
 
 std::optional<Error> Dgus2Panel::feel_touch(TimePoint now) {
+  if (touch_off_) return Error{"the host has switched touch off"};
   record_touch(lifted, touch_position, now);
   return std::nullopt;
 }
@@ -280,8 +332,10 @@ bool Dgus2Panel::uploads() const {
 }
 
 std::optional<Error> Dgus2Panel::turn_page(std::uint16_t page, TimePoint now) {
-  system_.set_word(sys::page_now, page);
-  return feel_touch(now);
+  if (auto problem = feel_touch(now)) return problem;
+  load_page(page, now);
+  plan_alarm();
+  return std::nullopt;
 }
 
 Shown Dgus2Panel::page() const {

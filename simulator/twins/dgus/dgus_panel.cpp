@@ -107,7 +107,7 @@ std::optional<Shown> DgusPanel::shown(const PointConfig& point, const WidgetConf
 }
 
 void DgusPanel::upload_words(std::uint16_t vp, std::size_t words, TimePoint now, Upload upload) {
-  if (upload == Upload::silent || !uploads()) return;
+  if (upload != Upload::sent || !uploads()) return;
   words = std::min(words, most_words_read);
   announce(frame(read_variables, Bytes{high_byte(vp), low_byte(vp), low_byte(words)},
                  variables_.read(vp, 2 * words)),
@@ -126,7 +126,7 @@ std::optional<Error> DgusPanel::enter(const PointConfig& point, const WidgetConf
                                       const Value& value, TimePoint now, Upload upload) {
   const auto entry = dgus_entry(point, widget, value, variables_);
   if (!entry) return entry.error();
-  if (auto problem = feel_touch(now)) return problem;
+  if (auto problem = upload == Upload::no_touch ? std::nullopt : feel_touch(now)) return problem;
   variables_.write(entry->vp, entry->bytes);
   upload_words(entry->vp, (entry->bytes.size() + 1) / 2, now, upload);
   return std::nullopt;

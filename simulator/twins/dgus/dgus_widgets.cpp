@@ -93,19 +93,21 @@ constexpr auto control_records = std::to_array<std::pair<std::string_view, std::
     {"word_art", "x y first_icon library. opaque. digits. decimals. -. align."},
     {"slideshow", "first_page last_page period."},
     {"dial", "first_icon pivot_x pivot_y x y min max start end -. library. opaque."},
-    {"bit_icons", "- mask - opaque. library. off_icon last_off_icon first_icon last_icon x y spacing"},
+    {"bit_icons", "- mask icon_mode. arrangement. opaque. library. "
+ "off_icon last_off_icon first_icon last_icon x y spacing"},
     {"number", "x y color font. font_width. align. digits. decimals. -. unit"},
     {"text",
      "x y color left top right bottom text_length font. wide_font. font_width. font_height. -. spacing. "
      "line_spacing."},
     {"clock", "x y color font. font_width. time_format"},
-    {"analog_clock", "x y - - - - - - - - - library."},
-    {"hex", "x y color text_length. font. font_width."},
+    {"analog_clock", "x y hour_icon hour_pivot_x hour_pivot_y minute_icon minute_pivot_x minute_pivot_y second_icon "
+ "second_pivot_x second_pivot_y library."},
+    {"hex", "x y color text_length. font. font_width. separators."},
     {"curve", "left top right bottom center_y center_value color gain channel. spacing."},
-    {"drawing", "left top right bottom"},
+    {"drawing", "left top right bottom dashes."},
     {"table",
      "columns. rows. first_column. first_row. - left top right bottom line_color color font. wide_font. "
-     "font_width. font_height."},
+     "font_width. font_height. column_header_hidden. row_header_hidden."},
     {"scrolling_text", "- - color left top right bottom"},
     {"qr_code", "x y"},
 });
@@ -146,7 +148,8 @@ std::uint64_t from_rgb565(std::uint64_t color) {
 Value meaning_of_field(const WidgetConfig& widget, ByteView bytes, std::size_t size) {
   const std::string_view property = widget.property;
   if (property == "unit") return decode_text(bytes.subspan(1, std::min<std::size_t>(bytes[0], 11)), "latin1");
-  if (property == "time_format") return decode_text(bytes, "latin1");
+  if (property == "time_format" || property == "separators") return decode_text(bytes, "latin1");
+  if (property == "dashes") return Number(bytes[0] == 0x5A ? big_endian(bytes.subspan(1, 4)) : 0);
   const std::uint64_t number = big_endian(bytes.first(size));
   if (property == "hidden") return Number(number == 0xFF ? 1 : 0);
   if (property.ends_with("color")) return Number(from_rgb565(number));

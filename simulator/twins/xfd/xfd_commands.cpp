@@ -267,13 +267,19 @@ std::optional<Error> xfd_shape_problem(ByteView body) {
   return Error{fmt::format("command {:02X} has the wrong length, or a trailer inside it", command->opcode)};
 }
 
-Result<XfdEffect> run_xfd_command(ByteView body, const XfdModel& model, XfdMemory& memory) {
+XfdKey xfd_key_in(ByteView body) {
   const XfdCommand& command = *find_xfd_command(body);
-  const ByteView head = body.first(head_size(command));
-  const ByteView key_bytes = head.last(std::size_t{2} * command.key_words);
+  const ByteView key_bytes = body.first(head_size(command)).last(std::size_t{2} * command.key_words);
   XfdKey key{command.slot};
   if (command.key_words > 0) key.id = word_at(key_bytes, 0);
   if (command.key_words > 1) key.index = word_at(key_bytes, 2);
+  return key;
+}
+
+Result<XfdEffect> run_xfd_command(ByteView body, const XfdModel& model, XfdMemory& memory) {
+  const XfdCommand& command = *find_xfd_command(body);
+  const ByteView head = body.first(head_size(command));
+  const XfdKey key = xfd_key_in(body);
   if ((key.slot == XfdSlot::ivar || key.slot == XfdSlot::svar) && key.id >= xfd_variables) {
     return Error{fmt::format("there is no variable {}", key.id)};
   }

@@ -32,7 +32,8 @@ struct XfdEffect {
 
 /// `body` is opcode and parameters. Fails where the opcode is unknown or the parameters have the wrong size.
 std::optional<Error> xfd_shape_problem(ByteView body);
-/// For a body of the right shape.
+/// These are for a body of the right shape. The first gives what the command sets or gets.
+XfdKey xfd_key_in(ByteView body);
 Result<XfdEffect> run_xfd_command(ByteView body, const XfdModel& model, XfdMemory& memory);
 
 }  // namespace panelgate::sim

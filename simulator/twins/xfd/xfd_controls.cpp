@@ -124,6 +124,19 @@ std::optional<Shown> XfdPanel::shown(const PointConfig& /*point*/, const WidgetC
   return Shown{std::move(samples), written};
 }
 
+std::optional<Error> XfdPanel::place(const WidgetConfig& widget, std::uint16_t page) {
+  const auto id = key_of(widget.options, "id");
+  if (!id) return Error{"only a widget with an `id` is on a page"};
+  page_of_control_[*id] = page;
+  return std::nullopt;
+}
+
+bool XfdPanel::is_on_show(const WidgetConfig& widget) const {
+  const auto id = key_of(widget.options, "id");
+  const bool pages_matter = quirks().rebuild || quirks().other_pages != OtherPages::kept;
+  return !id || !pages_matter || is_on_this_page(*id);
+}
+
 std::optional<Error> XfdPanel::feel_touch(std::optional<std::uint16_t> control, TimePoint now) {
   wake(now);
   if (control && memory_.number({XfdSlot::enabled, *control}) == 0) {
@@ -165,7 +178,7 @@ void XfdPanel::report_text(ByteView text, TimePoint now) {
   Bytes line;
   if (report_start_) line.push_back(low_byte(*report_start_));
   append_bytes(line, text);
-  line.push_back('\n');
+  if (!quirks().bare_strings) line.push_back('\n');
   announce(std::move(line), now);
 }
 
@@ -197,7 +210,12 @@ std::optional<Error> XfdPanel::enter(const PointConfig& point, const WidgetConfi
                          : NumberField{held_type(key.slot, widget.type)}.write(value);
   if (!bytes) return bytes.error();
   const auto id = key_of(widget.options, "id");
-  if (auto problem = feel_touch(id, now)) return problem;
+  if (!is_on_show(widget)) return Error{"that widget is on another page"};
+  if (auto problem = upload == Upload::no_touch ? std::nullopt : feel_touch(id, now)) return problem;
+  if (key.slot == XfdSlot::text && quirks().typing > Duration{}) {
+    start_typing(key, *bytes, now, upload);
+    return std::nullopt;
+  }
   std::uint32_t number = 0;
   if (holds_text(key.slot)) {
     memory_.texts[key] = *bytes;
@@ -206,7 +224,7 @@ std::optional<Error> XfdPanel::enter(const PointConfig& point, const WidgetConfi
     number = static_cast<std::uint32_t>(std::get<Number>(value).to_int64().value_or(0));
   }
 
-  if (upload == Upload::silent) return std::nullopt;
+  if (upload != Upload::sent) return std::nullopt;
   if (key_of(widget.options, "report")) {
     report_data(widget.options, number, now);
   } else if (widget.options.flag("report_str").value_or(false)) {
@@ -217,6 +235,29 @@ std::optional<Error> XfdPanel::enter(const PointConfig& point, const WidgetConfi
                         now);
   }
   return std::nullopt;
+}
+
+void XfdPanel::start_typing(const XfdKey& box, ByteView text, TimePoint now, Upload upload) {
+  typing_ = {.box = box, .upload = upload, .next_key_at = now};
+  typing_.keys.resize(memory_.text(box).size());
+  typing_.keys.insert(typing_.keys.end(), text.begin(), text.end());
+  plan_alarm();
+}
+
+// Each key acts on what the box holds by then, so a host that writes meanwhile spoils the entry.
+void XfdPanel::type_next_key(TimePoint now) {
+  if (!typing_.keys.empty()) {
+    Bytes& text = memory_.texts[typing_.box];
+    if (const auto key = typing_.keys.front()) {
+      text.push_back(*key);
+    } else if (!text.empty()) {
+      text.pop_back();
+    }
+    typing_.keys.pop_front();
+  }
+  typing_.next_key_at = typing_.keys.empty() ? never : now + quirks().typing;
+  if (typing_.keys.empty() && typing_.upload == Upload::sent) report_touch("text", typing_.box.id, 0, now);
+  wake(now);
 }
 
 std::optional<Error> XfdPanel::touch(std::string_view kind, std::uint16_t control, std::uint16_t value,

@@ -1,5 +1,8 @@
 #include "simulator/twins/xfd/xfd_memory.hpp"
 
+#include <algorithm>
+#include <iterator>
+
 namespace panelgate::sim {
 
 std::uint32_t XfdMemory::number(const XfdKey& key) const {
@@ -37,6 +40,18 @@ bool XfdMemory::is_full() const {
 XfdMemory XfdMemory::controls_only() const {
   constexpr XfdKey first{XfdSlot::x};
   return {{numbers.lower_bound(first), numbers.end()}, {texts.lower_bound(first), texts.end()}, curves};
+}
+
+void XfdMemory::restore_controls(const XfdMemory& saved,
+                                 const std::function<bool(std::uint16_t id)>& is_chosen) {
+  const auto chosen = [&](const auto& entry) { return entry.first.is_a_controls() && is_chosen(entry.first.id); };
+  const auto restore = [&](auto& held, const auto& from) {
+    std::erase_if(held, chosen);
+    std::ranges::copy_if(from, std::inserter(held, held.end()), chosen);
+  };
+  restore(numbers, saved.numbers);
+  restore(texts, saved.texts);
+  restore(curves, saved.curves);
 }
 
 }  // namespace panelgate::sim

@@ -3,6 +3,7 @@
 
 #include <compare>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -48,6 +49,8 @@ struct XfdKey {
   std::uint16_t id = 0;
   std::uint16_t index = 0;  ///< The state, series or needle.
   auto operator<=>(const XfdKey&) const = default;
+
+  bool is_a_controls() const { return slot >= XfdSlot::x; }
 };
 
 struct XfdMemory {
@@ -62,6 +65,8 @@ struct XfdMemory {
   /// Whether it holds more than any project could, which only stray ids bring about.
   bool is_full() const;
   XfdMemory controls_only() const;
+  /// Gives the chosen controls what they hold in `saved`.
+  void restore_controls(const XfdMemory& saved, const std::function<bool(std::uint16_t id)>& is_chosen);
 };
 
 }  // namespace panelgate::sim

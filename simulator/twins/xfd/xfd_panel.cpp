@@ -13,6 +13,8 @@ namespace {
 constexpr std::uint8_t xfd_header = 0xEE;
 constexpr std::array<std::uint8_t, 4> xfd_trailer{0xFF, 0xFC, 0xFF, 0xFF};
 constexpr std::uint16_t broadcast_address = 0;
+/// The text of the manual's example reply to get-text. It means "failed to get".
+constexpr std::string_view failed_text = "获取失败";
 
 }  // namespace
 
@@ -35,6 +37,7 @@ void XfdPanel::start(TimePoint now, const Boot& boot) {
   const auto code = std::ranges::find(xfd_baud_rates, project_baud_) - xfd_baud_rates.begin();
   memory_.numbers[{XfdSlot::baud}] = static_cast<std::uint32_t>(code) % xfd_baud_rates.size();
   next_page_at_ = never;
+  typing_ = {};
   stalled_until_ = never;
   waiting_.clear();
   bytes_waiting_ = 0;
@@ -106,9 +109,32 @@ void XfdPanel::accept(ByteView frame, ByteView body, TimePoint now) {
   waiting_.push_back(std::move(request));
 }
 
+Result<XfdEffect> XfdPanel::run_command(ByteView body, TimePoint now) {
+  const XfdKey key = xfd_key_in(body);
+  const OtherPages others = quirks().other_pages;
+  if (key.is_a_controls() && others != OtherPages::kept && !is_on_this_page(key.id)) {
+    if (others == OtherPages::silent) return XfdEffect{};
+    XfdMemory nothing;
+    if (others == OtherPages::failed) nothing.texts[key].assign(failed_text.begin(), failed_text.end());
+    return run_xfd_command(body, model_, nothing);
+  }
+  if (key.slot == XfdSlot::backlight && asleep_ && quirks().dim_reading) {
+    XfdMemory dimmed{.numbers = {{key, memory_.number({XfdSlot::sleep}) & 0xFFFF}}};
+    auto effect = run_xfd_command(body, model_, dimmed);
+    if (!effect || !effect->reply.empty()) return effect;
+    wake(now);
+  }
+  auto effect = run_xfd_command(body, model_, memory_);
+  if (effect && effect->reply.empty() && key.slot == XfdSlot::value && quirks().clamp > 0) {
+    const int value = static_cast<std::int16_t>(memory_.number(key));
+    memory_.numbers[key] = static_cast<std::uint32_t>(std::clamp<int>(value, 0, quirks().clamp));
+  }
+  return effect;
+}
+
 std::optional<Error> XfdPanel::execute(const Request& request, TimePoint now) {
   const std::uint32_t sleep_before = memory_.number({XfdSlot::sleep});
-  const auto effect = run_xfd_command(request.body, model_, memory_);
+  const auto effect = run_command(request.body, now);
   if (!effect) return effect.error();
   if (!effect->reply.empty()) {
     if (request.broadcast) return Error{"a read cannot be broadcast"};
@@ -119,8 +145,7 @@ std::optional<Error> XfdPanel::execute(const Request& request, TimePoint now) {
   if (effect->save) saved_ = memory_.controls_only();
   if (effect->baud) set_baud(*effect->baud);
   if (effect->page) {
-    next_page_ = *effect->page;
-    next_page_at_ = now + effect->wait;
+    load_page(*effect->page, now + effect->wait);
   } else if (effect->wait > Duration{}) {
     stalled_until_ = now + effect->wait;
   }
@@ -128,6 +153,16 @@ std::optional<Error> XfdPanel::execute(const Request& request, TimePoint now) {
   mark_changed();
   plan_alarm();
   return std::nullopt;
+}
+
+bool XfdPanel::is_on_this_page(std::uint16_t control) const {
+  const auto placed = page_of_control_.find(control);
+  return memory_.number({XfdSlot::page}) == (placed == page_of_control_.end() ? 0U : placed->second);
+}
+
+void XfdPanel::load_page(std::uint16_t page, TimePoint when) {
+  next_page_ = page;
+  next_page_at_ = when + quirks().page_load;
 }
 
 TimePoint XfdPanel::sleep_at() const {
@@ -142,14 +177,17 @@ void XfdPanel::wake(TimePoint now) {
 }
 
 void XfdPanel::plan_alarm() {
-  set_alarm(std::min({next_page_at_, stalled_until_, sleep_at()}));
+  set_alarm(std::min({next_page_at_, typing_.next_key_at, stalled_until_, sleep_at()}));
 }
 
 void XfdPanel::on_alarm(TimePoint now) {
   if (next_page_at_ <= now) {
     memory_.numbers[{XfdSlot::page}] = next_page_;
     next_page_at_ = never;
+    typing_ = {};
+    if (quirks().rebuild) memory_.restore_controls(saved_, [this](auto id) { return is_on_this_page(id); });
   }
+  if (typing_.next_key_at <= now) type_next_key(now);
   if (sleep_at() <= now) asleep_ = true;
   if (stalled_until_ <= now) {
     stalled_until_ = never;
@@ -172,8 +210,9 @@ Shown XfdPanel::backlight() const {
 }
 
 std::optional<Error> XfdPanel::turn_page(std::uint16_t page, TimePoint now) {
-  memory_.numbers[{XfdSlot::page}] = page;
+  load_page(page, now);
   wake(now);
+  on_alarm(now);
   return std::nullopt;
 }
 

@@ -12,6 +12,13 @@ class XfdPanel : public Panel {
  public:
   explicit XfdPanel(const PanelConfig& config);
 
+  std::string_view quirk_names() const override {
+    return "buffer serve_after serve_every program start_value page_load rebuild other_pages typing clamp "
+           "dim_reading bare_strings";
+  }
+  std::optional<Error> place(const WidgetConfig& widget, std::uint16_t page) override;
+  bool is_on_show(const WidgetConfig& widget) const override;
+
   Shown page() const override;
   Shown backlight() const override;
   std::optional<Shown> shown(const PointConfig& point, const WidgetConfig& widget) const override;
@@ -28,16 +35,31 @@ class XfdPanel : public Panel {
     bool broadcast = false;
   };
 
+  /// What is left of an entry that is made key by key.
+  struct Typing {
+    XfdKey box;
+    std::deque<std::optional<std::uint8_t>> keys;  ///< An empty one is a backspace.
+    Upload upload = Upload::sent;
+    TimePoint next_key_at = never;
+  };
+
   void learn_project(const Map& map, PanelId panel) override;
   void start(TimePoint now, const Boot& boot) override;
   std::size_t parse(ByteView heard, TimePoint now) override;
   void on_alarm(TimePoint now) override;
+  std::size_t usual_buffer() const override { return model_.longest_frame; }
 
   /// Opcode and parameters of a whole frame, or what is wrong with it.
   Result<ByteView> unwrap(ByteView frame) const;
   Bytes wrap(std::uint8_t header, ByteView body) const;
   void accept(ByteView frame, ByteView body, TimePoint now);
   std::optional<Error> execute(const Request& request, TimePoint now);
+  /// Runs a command as the quirks have it.
+  Result<XfdEffect> run_command(ByteView body, TimePoint now);
+  bool is_on_this_page(std::uint16_t control) const;
+  void load_page(std::uint16_t page, TimePoint when);
+  void start_typing(const XfdKey& box, ByteView text, TimePoint now, Upload upload);
+  void type_next_key(TimePoint now);
   TimePoint sleep_at() const;
   void wake(TimePoint now);
   void plan_alarm();
@@ -58,6 +80,8 @@ class XfdPanel : public Panel {
   bool skipping_ = false;  ///< So that a run of stray bytes counts once.
   XfdMemory memory_;
   XfdMemory saved_;
+  std::map<std::uint16_t, std::uint16_t> page_of_control_;
+  Typing typing_;
   std::uint16_t next_page_ = 0;
   TimePoint next_page_at_ = never;
   TimePoint stalled_until_ = never;

@@ -52,8 +52,8 @@ TEST(CommandFields, WhatDoesNotFitIsRefusedRatherThanBent) {
 }
 
 TEST(CommandFields, FallbacksAreFilledInAndOrderIsTheCommands) {
-  EXPECT_EQ(after_check(screen_saver_command(600), {{"seconds", "60"}}), "seconds=60 percent=0");
-  EXPECT_EQ(after_check(screen_saver_command(600), {{"percent", "5"}, {"seconds", "60"}}),
+  EXPECT_EQ(after_check(screen_saver_command(), {{"seconds", "60"}}), "seconds=60 percent=0");
+  EXPECT_EQ(after_check(screen_saver_command(), {{"percent", "5"}, {"seconds", "60"}}),
             "seconds=60 percent=5");
   EXPECT_EQ(after_check(set_clock_command(), {}), "");
 }

@@ -104,6 +104,7 @@ TEST_P(Flood, Of64ValuesAt50HzLeavesNoBacklog) {
 TEST_P(Flood, HoldsUpNeitherThePageNorACommandNorAnEntry) {
   const auto input = fmt::format("    s: {{initial: 1, widget: {{{}, input: true}}}}\n", GetParam().at(700));
   Rig rig(GetParam().map(numbered_points(GetParam(), 300, 2) + input));
+  rig.wire().panel(0).set_quirks({}, rig.now());
   int tick = 0;
   const auto under_load = [&](const std::function<bool()>& condition, Duration limit) {
     const auto start = rig.now();
@@ -116,6 +117,7 @@ TEST_P(Flood, HoldsUpNeitherThePageNorACommandNorAnEntry) {
   under_load([] { return false; }, 2s);
   rig.write("page", Number(4));
   EXPECT_LT(under_load([&] { return rig.shown("page") == "4"; }, 5s), 20);
+  under_load([] { return false; }, 100ms);
   std::optional<Reply> reply;
   rig.run({"version"}, reply);
   EXPECT_LT(under_load([&] { return reply.has_value(); }, 5s), 40);

@@ -81,6 +81,7 @@ TEST(PageCommand, IsCreditedToItsSender) {
     std::optional<Reply> reply;
     rig.run({"page", {{"page", Number(2)}}, origin}, reply);
     EXPECT_EQ(rig.plant.point(rig.id("page")).origin, origin);
+    rig.wait(1s);
   }
 }
 

@@ -33,7 +33,8 @@ class RebootDetection : public testing::Test, protected test::OnePanel {
   }
 
   Memory memory{context, slots};
-  RebootDetector detector{context, slots, memory};
+  PageTracker pages{context, slots};
+  RebootDetector detector{context, slots, memory, pages};
   const SlotId level = slot_of("level");
   const SlotId flow = slot_of("flow");
   const SlotId setpoint = slot_of("setpoint");
