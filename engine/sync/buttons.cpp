@@ -22,7 +22,8 @@ void Buttons::inherit(const Buttons& before) {
     states_[*id] = state;
     if (before.to_clear_.contains(old)) to_clear_.insert(*id);
     if (before.first_codes_.contains(old)) first_codes_[*id] = before.first_codes_.at(old);
-    if (before.unchecked_.contains(old)) unchecked_[*id] = before.unchecked_.at(old);
+    for (auto [press, end] = before.unchecked_.equal_range(old); press != end; ++press)
+      unchecked_.emplace(*id, press->second);
   }
 }
 
@@ -78,8 +79,9 @@ void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
   if (context_.now() > state.owed_until) state.uploads_owed = 0;
   state.uploads_owed = static_cast<std::uint8_t>(std::min(state.uploads_owed + 1, 255));
   state.owed_until = context_.now() + timing::latest_upload;
-  if (stale) return drop_press(id);
-  if (code != first_code || !unchecked_.try_emplace(id, state.was_clear, stamp).second) press_latch(id, code);
+  if (stale || std::ssize(unchecked_) > most_presses_at_once) return drop_press(id);
+  if (code != first_code) return press_latch(id, code);
+  unchecked_.emplace(id, std::pair(state.was_clear, stamp));
 }
 
 void Buttons::drop_press(SlotId id) {
@@ -187,7 +189,7 @@ void Buttons::lose_track() {
 void Buttons::check_passed(Stamp began, const std::function<bool(Stamp, Stamp)>& is_credible) {
   for (const auto& [id, stamps] : std::exchange(unchecked_, {})) {
     if (stamps.second >= began) {
-      unchecked_[id] = stamps;
+      unchecked_.emplace(id, stamps);
     } else {
       is_credible(stamps.first, stamps.second) ? press_latch(id, first_codes_.at(id)) : drop_press(id);
     }

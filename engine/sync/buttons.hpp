@@ -75,7 +75,7 @@ class Buttons {
   std::map<SlotId, State> states_;
   std::set<SlotId> to_clear_;
   std::map<SlotId, Number> first_codes_;  ///< What each latch held when it was first read.
-  std::map<SlotId, std::pair<Stamp, Stamp>> unchecked_;
+  std::multimap<SlotId, std::pair<Stamp, Stamp>> unchecked_;
 };
 
 }  // namespace panelgate::sync

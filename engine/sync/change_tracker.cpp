@@ -49,10 +49,11 @@ void ChangeTracker::add_facts(SlotId id, Change& change, bool write_waiting) con
       !(slot.is_operators() && context_.is_slow()) && memory_.may_be_clamped(id, change.bytes);
 }
 
-Verdict ChangeTracker::read(SlotId id, Change& change, bool write_waiting) {
+Verdict ChangeTracker::read(SlotId id, Change& change, bool write_waiting, bool seeking_losses) {
   add_facts(id, change, write_waiting);
-  // Just after a page change, a lost value is itself what is looked for.
-  if (pages_.changed_at() && !slots_[id].is_operators()) change.known.may_be_elsewhere = false;
+  // A blank output is then what is looked for, unless this panel is known to hide other pages' widgets.
+  const bool counts = pages_.changed_at() || (seeking_losses && pages_.across_pages() != AcrossPages::lost);
+  if (counts && !slots_[id].is_operators()) change.known.may_be_elsewhere = false;
   const auto before = pending_.find(id);
   // An output that is wrong twice is wrong, whatever it shows.
   const bool seen_before =
@@ -154,20 +155,19 @@ std::optional<Stamp> ChangeTracker::entry_after() const {
   return oldest;
 }
 
-std::vector<SlotId> ChangeTracker::begin_check() {
-  check_began_ = context_.stamp;
-  std::vector<SlotId> unconfirmed;
+std::vector<SlotId> ChangeTracker::unconfirmed() const {
+  std::vector<SlotId> slots;
   for (const auto& [id, change] : pending_) {
-    if (!change.seen.confirmed) unconfirmed.push_back(id);
+    if (!change.seen.confirmed) slots.push_back(id);
   }
-  return unconfirmed;
+  return slots;
 }
 
-std::vector<ChangeTracker::Finding> ChangeTracker::end_check(bool after_outage) const {
+std::vector<ChangeTracker::Finding> ChangeTracker::end_check(Stamp began, bool after_outage) const {
   std::vector<Finding> findings;
   for (const auto& [id, change] : pending_) {
     const bool wiped = is_wipe(change.known, change.seen);
-    if (!change.seen.confirmed || change.stamp >= check_began_ || change.stamp > pages_.read_at()) {
+    if (!change.seen.confirmed || change.stamp >= began || change.stamp > pages_.read_at()) {
       // An input that was read as a witness may yet show a reboot. The next check decides on all.
       if (wiped && needs_proof(change)) return {};
       continue;

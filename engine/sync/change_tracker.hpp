@@ -36,7 +36,8 @@ class ChangeTracker {
 
   /// `change` comes with its bytes, stamp and details, and gets the facts. Where the verdict is to read again
   /// or to check the witnesses, a copy stays pending.
-  Verdict read(SlotId id, Change& change, bool write_waiting);
+  /// `seeking_losses`: a check is finding out whether outputs have lost their values.
+  Verdict read(SlotId id, Change& change, bool write_waiting, bool seeking_losses);
   Verdict uploaded(SlotId id, Change& change, bool write_waiting);
 
   bool has_pending() const { return !pending_.empty(); }
@@ -58,11 +59,11 @@ class ChangeTracker {
 
   /// When the oldest input that may hold an entry was last right.
   std::optional<Stamp> entry_after() const;
-  /// Call it just before the witnesses are read. Returns the slots that must be read a second time too.
-  std::vector<SlotId> begin_check();
-  /// Call it once they have been, and no output is pending. The changes stay pending until they are taken. Invariant: an entry is
+  /// Those that a check must read a second time.
+  std::vector<SlotId> unconfirmed() const;
+  /// Call it once the witnesses have been read, from the stamp `began` on, and no output is pending. The changes stay pending until they are taken. Invariant: an entry is
   /// believed only if it was read before the witnesses were, so that any reboot behind it has been seen.
-  std::vector<Finding> end_check(bool after_outage) const;
+  std::vector<Finding> end_check(Stamp began, bool after_outage) const;
 
  private:
   void add_facts(SlotId id, Change& change, bool write_waiting) const;
@@ -74,7 +75,6 @@ class ChangeTracker {
   const RebootDetector& detector_;
   std::map<SlotId, Change> pending_;
   std::set<SlotId> reported_;  ///< Text inputs whose next read follows their touch report.
-  Stamp check_began_ = 0;
 };
 
 }  // namespace panelgate::sync

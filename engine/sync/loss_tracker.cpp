@@ -63,7 +63,7 @@ bool LossTracker::speaks_against_reboot(const Intact& intact) const {
   if (check_.lost.empty()) return intact.since <= pages_.steady_until() && intact.seen >= pages_.changed_at();
   const bool was_written_before = std::ranges::all_of(
       check_.lost, [&](const Loss& loss) { return !loss.is_sign || intact.since <= loss.good; });
-  return was_written_before && intact.seen >= check_.lost.back().seen;
+  return slots_[intact.slot].is_ours_alone() && was_written_before && intact.seen >= check_.lost.back().seen;
 }
 
 Losses LossTracker::losses(bool after_outage) const {

@@ -27,6 +27,9 @@ class LossTracker {
   /// An input or the page has changed as a reboot would change it, and no witness tells.
   void on_unexplained(SlotId id);
 
+  /// Whether it waits for a check to end.
+  bool is_open() const;
+  Stamp last_loss_at() const { return check_.lost.back().seen; }
   bool has_losses() const { return !check_.lost.empty(); }
   /// Whether something is to be repainted once a check has ended, so that a scan should not hold that up.
   bool cannot_wait() const { return has_losses() || has_page_changed(); }
@@ -68,7 +71,6 @@ class LossTracker {
     unsigned unanswered = 0;
   };
 
-  bool is_open() const;
   bool has_page_changed() const;
   bool speaks_against_reboot(const Intact& intact) const;
   bool wants_widgets(const Losses& so_far) const;

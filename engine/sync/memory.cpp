@@ -162,7 +162,11 @@ void Memory::count_failure(SlotId id) {
 void Memory::count_mismatch(SlotId id, ByteView bytes) {
   auto& state = states_[id];
   const bool blank = !slots_[id].is_evidence(bytes) || is_start(id, bytes);
-  if (blank && !state.last_kept.empty() && holds(id, state.last_kept)) return;
+  if (blank && !state.last_kept.empty() && holds(id, state.last_kept)) {
+    // Its reads may have gone unanswered in the same reboots. But a widget may be blank for good on this page.
+    if (!slots_[id].placement.in_widget) clear_failures(id);
+    return;
+  }
   if (blank && state.wipes_excused > 0) {
     --state.wipes_excused;
     return;

@@ -151,7 +151,7 @@ std::optional<Paint> Mirror::take_paint(Lane lane, bool has_settings) {
     if (id == slots_.page()) note_page_order(paint->frame);
     // Until it is read back, an input's old value cannot be told from an entry, nor a lost backlight from sleep.
     // Slow panels wait for the poll.
-    const bool is_wanted = slot.is_operators() || slot.placement.level_at_boot || memory_[id].rewritten;
+    const bool is_wanted = slot.role != Slot::Role::output || slot.placement.level_at_boot || memory_[id].rewritten;
     if (is_wanted && slot.is_readable() && !memory_[id].is_unreliable() && !context_.is_slow()) poller_.read_soon(id);
   }
   return paint;
@@ -248,7 +248,7 @@ void Mirror::read_page(std::uint16_t page, Stamp stamp) {
 void Mirror::read_slot(SlotId id, ByteView bytes, Stamp stamp) {
   if (stamp < memory_[id].changed) return;
   Change change{{bytes.begin(), bytes.end()}, stamp};
-  const auto verdict = changes_.read(id, change, painter_.is_waiting(id));
+  const auto verdict = changes_.read(id, change, painter_.is_waiting(id), losses_.is_open());
   const auto& slot = slots_[id];
   const auto& known = change.known;
   if (pages_.is_silent(id)) memory_.clear_failures(id);
@@ -388,18 +388,19 @@ Poller::Progress Mirror::begin_check() {
   auto reads = detector_.slots_to_check(changes_.entry_after(), [this](SlotId id) {
     return painter_.is_waiting(id) || changes_.is_pending(id);
   });
+  // A check that has found a loss goes on where it stopped, and decides nothing that was read since.
   if (losses_.has_losses()) reads.clear();
   // After a page change they may be out of reach, and the loss tracker chooses which are worth a try.
   if (pages_.changed_at()) std::erase_if(reads, [this](SlotId id) { return slots_[id].placement.in_widget; });
   if (page_test_ && pages_.changed_at()) reads.push_back(page_test_->widget);
-  std::ranges::copy(changes_.begin_check(), std::back_inserter(reads));
-  check_began_ = context_.stamp;
+  std::ranges::copy(changes_.unconfirmed(), std::back_inserter(reads));
+  check_began_ = losses_.has_losses() ? losses_.last_loss_at() + 1 : context_.stamp;
   return poller_.begin_check(reads);
 }
 
 void Mirror::end_check(bool after_outage) {
   auto lost = losses_.lost_slots();
-  for (const auto [id, verdict] : changes_.end_check(after_outage)) {
+  for (const auto [id, verdict] : changes_.end_check(check_began_, after_outage)) {
     const bool may_be_wipe = verdict == Verdict::panel_default && pages_.changed_at();
     if (verdict != Verdict::reboot && !may_be_wipe) continue;
     losses_.on_unexplained(id);
@@ -424,7 +425,7 @@ void Mirror::end_check(bool after_outage) {
   buttons_.check_passed(check_began_, [this](Stamp from, Stamp through) {
     return !detector_.oldest_witness() || detector_.ran_throughout(from, through, false);
   });
-  for (const auto [id, verdict] : changes_.end_check(after_outage)) {
+  for (const auto [id, verdict] : changes_.end_check(check_began_, after_outage)) {
     // Accepting one writes its point, which may have overruled this one.
     auto change = changes_.take(id);
     if (!change) continue;
@@ -462,7 +463,7 @@ void Mirror::recover(Cause cause) {
   settle_page();
   for (const auto id : were_out_of_reach) {
     // No operator can have been there for long, and reading first would take a whole scan.
-    if (!changes_.is_pending(id) && painter_.has_content(id)) repaint_output(id);
+    if (!changes_.is_pending(id) && painter_.wanted(id)) repaint_output(id);
   }
   if (cause == Cause::program) return;
   poller_.rescan();
@@ -595,6 +596,8 @@ void Mirror::touched(const Touch& touch) {
 void Mirror::upload_slot(SlotId id, ByteView bytes, const Fields& details) {
   Change change{{bytes.begin(), bytes.end()}, context_.stamp, details};
   if (slots_[id].placement.kind == Placement::Kind::report) return enter(id, change, true, std::nullopt);
+  // A late upload has passed for the reply that found our write lost, and this is the true reply.
+  if (memory_[id].rewritten && painter_.wanted(id) == change.bytes) return;
   if (repainted_at_ == context_.stamp) uploaded_since_repaint_.insert(id);
   const auto verdict = changes_.uploaded(id, change, painter_.is_waiting(id));
   if (verdict == Verdict::changed_by_panel) repaint_output(id);

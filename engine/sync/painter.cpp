@@ -29,9 +29,13 @@ void Painter::inherit(const Painter& before) {
   for (SlotId id = 0; id < jobs_.size(); ++id) schedule_if_different(id);
 }
 
+std::optional<Bytes> Painter::wanted(SlotId id) const {
+  auto content = has_content(id) ? render(id) : std::nullopt;
+  return content ? std::optional(std::move(content->bytes)) : std::nullopt;
+}
+
 void Painter::schedule_if_different(SlotId id) {
-  const auto wanted = has_content(id) ? render(id) : std::nullopt;
-  if (wanted && !memory_.holds(id, wanted->bytes)) schedule(id);
+  if (const auto bytes = wanted(id); bytes && !memory_.holds(id, *bytes)) schedule(id);
 }
 
 bool Painter::has_content(SlotId id) const {
@@ -219,8 +223,8 @@ SlotId Painter::start_of_run(SlotId id) const {
 
 /// What the slot should hold, unless the panel has that already. Then it stops waiting.
 std::optional<Encoded> Painter::difference(SlotId id) {
-  auto wanted = render(id);
-  if (wanted && (jobs_[id].forced || !memory_.holds(id, wanted->bytes))) return wanted;
+  auto content = render(id);
+  if (content && (jobs_[id].forced || !memory_.holds(id, content->bytes))) return content;
   dequeue(id);
   return std::nullopt;
 }

@@ -49,8 +49,8 @@ class Painter {
   /// Shows this backlight in place of its point's, or stops doing so.
   void dim(std::optional<Number> percent);
 
-  /// Whether there is anything to write there.
-  bool has_content(SlotId id) const;
+  /// What the slot should hold; empty where there is nothing to write.
+  std::optional<Bytes> wanted(SlotId id) const;
   bool is_waiting(SlotId id) const;
   std::size_t waiting() const;
   TimePoint written_at(SlotId id) const { return jobs_[id].written_at; }
@@ -97,6 +97,7 @@ class Painter {
   Queue& queue_of(Lane lane) { return queues_[lane == Lane::urgent ? 0 : 1]; }
   void enqueue(SlotId id, Lane lane, TimePoint due);
   void dequeue(SlotId id);
+  bool has_content(SlotId id) const;
   std::optional<Encoded> render(SlotId id) const;
   bool joins_next(SlotId id, TimePoint due_by) const;
   bool wait_for_neighbours(SlotId id);

@@ -21,6 +21,7 @@ RebootDetector::RebootDetector(const Context& context, const Slots& slots, const
 
 void RebootDetector::inherit(const RebootDetector& before) {
   span_ = before.span_;
+  span_without_inputs_ = before.span_without_inputs_;
   run_time_ = before.run_time_;
   run_time_counts_ = before.run_time_counts_;
   run_time_proves_from_ = before.run_time_proves_from_;
@@ -43,7 +44,7 @@ void RebootDetector::on_run_time(std::optional<std::chrono::seconds> run_time, S
     evidence_ = "its run-time counter has started again";
   } else if (*run_time > elapsed + context_.timeout()) {
     run_time_proves_from_ = proven_from.value_or(before->stamp);
-    prove(before->stamp, stamp, false);
+    for (auto* span : {&span_, &span_without_inputs_}) prove(*span, before->stamp, stamp, false);
   }
 }
 
@@ -52,8 +53,10 @@ bool RebootDetector::run_time_covers(Stamp from, Stamp through) const {
 }
 
 void RebootDetector::on_read(SlotId id, ByteView bytes, Stamp stamp) {
-  if (const auto* kept = memory_.surviving_content(id, bytes, stamp))
-    prove(kept->since, stamp, kept->after_gap);
+  const auto* kept = memory_.surviving_content(id, bytes, stamp);
+  if (kept == nullptr) return;
+  prove(span_, kept->since, stamp, kept->after_gap);
+  if (slots_[id].is_ours_alone()) prove(span_without_inputs_, kept->since, stamp, kept->after_gap);
 }
 
 void RebootDetector::on_wiped(SlotId id) {
@@ -65,27 +68,31 @@ void RebootDetector::on_wiped(SlotId id) {
 }
 
 std::string RebootDetector::take_reboot() {
-  if (!evidence_.empty()) span_ = {};
+  if (!evidence_.empty()) span_ = span_without_inputs_ = {};
   return std::exchange(evidence_, {});
 }
 
-void RebootDetector::prove(Stamp from, Stamp through, bool after_gap) {
+void RebootDetector::prove(Span& span, Stamp from, Stamp through, bool after_gap) const {
   assert(from <= through);
-  if (!after_gap && through >= span_.last_gap) span_.last_gap = std::min(span_.last_gap, from);
-  const bool overlaps = from <= span_.through;
+  if (!after_gap && through >= span.last_gap) span.last_gap = std::min(span.last_gap, from);
+  const bool overlaps = from <= span.through;
   // A span that can still be extended is not given up for a later one: a reboot could hide between them.
-  if (through < span_.from || (!overlaps && can_extend())) return;
-  span_.from = overlaps ? std::min(span_.from, from) : from;
-  span_.through = std::max(span_.through, through);
+  if (through < span.from || (!overlaps && can_extend(span))) return;
+  span.from = overlaps ? std::min(span.from, from) : from;
+  span.through = std::max(span.through, through);
 }
 
 bool RebootDetector::can_tell(SlotId witness) const {
   return pages_.across_pages() != AcrossPages::lost || !pages_.may_be_elsewhere(witness);
 }
 
-bool RebootDetector::can_extend() const {
+bool RebootDetector::can_extend(const Span& span) const {
   const auto oldest = oldest_witness();
-  return oldest && memory_[*oldest].held->since <= span_.through;
+  return oldest && memory_[*oldest].held->since <= span.through;
+}
+
+Stamp RebootDetector::ran_until(Stamp from) const {
+  return span_without_inputs_.from <= from ? std::max(from, span_without_inputs_.through) : from;
 }
 
 bool RebootDetector::ran_throughout(Stamp from, Stamp through, bool without_gap) const {
@@ -121,7 +128,7 @@ std::vector<SlotId> RebootDetector::slots_to_check(std::optional<Stamp> entry_af
   if (const auto untried = reads.empty() ? untried_witness(entry_after.has_value()) : std::nullopt)
     reads.push_back(*untried);
   if (const auto stand_in = reads.empty() ? next_stand_in(is_busy) : std::nullopt) reads.push_back(*stand_in);
-  if (can_extend() && !(entry_after && span_.last_gap > *entry_after)) return reads;
+  if (can_extend(span_) && !(entry_after && span_.last_gap > *entry_after)) return reads;
 
   // The witnesses will not be enough. Next best are an input that has kept its value, and the backlight.
   for (SlotId id = 0; entry_after && id < slots_.size(); ++id) {

@@ -1,7 +1,6 @@
 // Whether a panel has rebooted, from its boot frame, its run-time counter, its marker and what is read back.
 #pragma once
 
-#include <algorithm>
 #include <functional>
 #include <optional>
 #include <string>
@@ -36,8 +35,9 @@ class RebootDetector {
 
   /// Whether the span reaches from one stamp to the other.
   bool ran_throughout(Stamp from, Stamp through, bool without_gap) const;
-  /// How far the panel is proven to have run since that stamp.
-  Stamp ran_until(Stamp from) const { return span_.from <= from ? std::max(from, span_.through) : from; }
+  /// How far outputs and the run time prove the panel to have run since that stamp. Inputs do not count here: an
+  /// operator who finds a setpoint wiped may well enter it again.
+  Stamp ran_until(Stamp from) const;
   /// Whether the panel's counter has been seen to count, and whether it alone proves that stretch.
   bool has_run_time() const { return run_time_counts_; }
   bool run_time_covers(Stamp from, Stamp through) const;
@@ -69,9 +69,9 @@ class RebootDetector {
     Stamp stamp;
   };
 
-  void prove(Stamp from, Stamp through, bool after_gap);
+  void prove(Span& span, Stamp from, Stamp through, bool after_gap) const;
   bool can_tell(SlotId witness) const;
-  bool can_extend() const;
+  bool can_extend(const Span& span) const;
   std::optional<SlotId> untried_witness(bool has_doubts) const;
   std::optional<SlotId> next_stand_in(const std::function<bool(SlotId)>& is_busy);
 
@@ -81,6 +81,7 @@ class RebootDetector {
   const PageTracker& pages_;
   bool has_inputs_;
   Span span_;
+  Span span_without_inputs_;
   std::optional<RunTime> run_time_;
   bool run_time_counts_ = false;  ///< Early firmware leaves those registers undefined.
   /// Since which stamp its readings have proven the time between them, up to the last.
