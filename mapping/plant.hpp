@@ -32,7 +32,8 @@ struct PanelState {
   std::optional<std::uint16_t> last_key;  ///< Id or key code of the last thing touched.
   /// The panel's clock minus the system's, once a host has set it.
   std::optional<std::chrono::seconds> clock_offset;
-  std::optional<double> backlight;  ///< In per cent, as last read from a panel whose backlight no host has set.
+  std::optional<double>
+      backlight;  ///< In per cent, as last read from a panel whose backlight no host has set.
   bool screen_saver_active = false;  ///< Known only where the gateway emulates it.
   std::uint64_t events = 0;
 };

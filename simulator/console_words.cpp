@@ -148,8 +148,8 @@ Result<Settings> read_settings(std::string_view rest, Settings settings, const S
     }
     const auto place = find_name(kind, setting.first, names);
     if (!place) return place.error();
-    const auto wanted = std::visit([&](auto member) { return read_setting(setting.second, settings.*member); },
-                                   words[*place].member);
+    const auto wanted = std::visit(
+        [&](auto member) { return read_setting(setting.second, settings.*member); }, words[*place].member);
     if (wanted) return bad_setting(setting.first, *wanted, setting.second);
   }
   return settings;
@@ -246,7 +246,8 @@ Result<Quirks> read_quirks(std::string_view rest, const Panel& panel) {
   std::vector<SettingWord<Quirks>> words;
   for (auto names = panel.quirk_names(); !names.empty();)
     words.push_back(*std::ranges::find(quirk_words, take_word(names), &SettingWord<Quirks>::name));
-  return read_settings<Quirks>(rest, panel.quirks(), panel.usual_quirks(), "quirk of this panel named", words);
+  return read_settings<Quirks>(rest, panel.quirks(), panel.usual_quirks(), "quirk of this panel named",
+                               words);
 }
 
 std::string to_words(const Quirks& quirks) {

@@ -22,8 +22,10 @@ void Panel::install(const Map& map, PanelId panel, bool alone) {
   first_output_.reset();
   for (const PointConfig& point : map.points) {
     for (const WidgetConfig& widget : point.widgets) {
-      const bool is_number = widget.property == "value" && point.count == 0 && !widget.options.integer("curve");
-      if (widget.panel == panel && is_number && !widget.input && !first_output_) first_output_ = {point, widget};
+      const bool is_number =
+          widget.property == "value" && point.count == 0 && !widget.options.integer("curve");
+      if (widget.panel == panel && is_number && !widget.input && !first_output_)
+        first_output_ = {point, widget};
     }
   }
   mark_changed();
@@ -45,7 +47,8 @@ void Panel::run_program(TimePoint now) {
   const auto held = shown(point, widget);
   const auto* number = held ? std::get_if<Number>(&held->value) : nullptr;
   if (number == nullptr) return;
-  if (!enter(point, widget, Number(number->to_int64().value_or(0) + 1), now, Upload::no_touch)) mark_changed();
+  if (!enter(point, widget, Number(number->to_int64().value_or(0) + 1), now, Upload::no_touch))
+    mark_changed();
 }
 
 TimePoint Panel::deadline() const {

@@ -34,9 +34,9 @@ struct Quirks {
   bool dim_reading = false;   ///< Asleep, it reads back its dimmed backlight, and a write of that wakes it.
   bool bare_strings = false;  ///< report_str sends no line feed.
 
-  Duration cycle{};  ///< DGUS II carries out its orders this often.
+  Duration cycle{};               ///< DGUS II carries out its orders this often.
   bool stopped_run_time = false;  ///< DGUS I: its run-time registers stay 0.
-  bool short_replies = false;     ///< Free port: block replies lack their count, and the clock comes under A1.
+  bool short_replies = false;  ///< Free port: block replies lack their count, and the clock comes under A1.
 
   bool operator==(const Quirks&) const = default;
 };

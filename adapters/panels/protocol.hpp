@@ -218,8 +218,8 @@ class Protocol {
   virtual Result<std::vector<Bytes>> write(Location location, ByteView bytes) const = 0;
   /// The frames that append samples to several curves at once; none where each curve takes its own.
   virtual std::vector<Bytes> append_together(std::span<const Contents> /*curves*/) const { return {}; }
-  /// Where a frame is an order that the panel carries out later: the one unit whose first byte it then clears.
-  /// Until that, another order would replace it.
+  /// Where a frame is an order that the panel carries out later: the one unit whose first byte it then
+  /// clears. Until that, another order would replace it.
   virtual std::optional<Location> mailbox_of(ByteView /*frame*/) const { return std::nullopt; }
   /// Answered by Contents at the same location. `units` is at most the space's units_per_read.
   virtual Read read(Location location, std::uint16_t units) const = 0;

@@ -123,7 +123,8 @@ BusCheck check_buses(const Map& map) {
   std::vector<std::unique_ptr<Protocol>> protocols(map.panels.size());
   std::vector<std::vector<PanelId>> members(map.buses.size());
   std::vector<Duration> frame_gaps(map.buses.size());
-  for (const auto& panel : map.panels) frame_gaps[panel.bus] = std::max(frame_gaps[panel.bus], panel.frame_gap);
+  for (const auto& panel : map.panels)
+    frame_gaps[panel.bus] = std::max(frame_gaps[panel.bus], panel.frame_gap);
   for (PanelId id = 0; id < map.panels.size(); ++id) {
     const auto& panel = map.panels[id];
     const auto* kind = panels::find_protocol(panel.protocol);

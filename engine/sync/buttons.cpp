@@ -86,9 +86,10 @@ void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
 
 void Buttons::drop_press(SlotId id) {
   ++context_.counters.stale_presses;
-  context_.warn(fmt::format("a press at {} is not acted on: it was made while the panel was out of reach, or "
- "is that variable's starting value",
-                            context_.describe(slots_[id])));
+  context_.warn(
+      fmt::format("a press at {} is not acted on: it was made while the panel was out of reach, or "
+                  "is that variable's starting value",
+                  context_.describe(slots_[id])));
 }
 
 Buttons::Next Buttons::uploaded(SlotId id, ByteView bytes) {
@@ -99,7 +100,8 @@ Buttons::Next Buttons::uploaded(SlotId id, ByteView bytes) {
     return Next::nothing;
   }
   // A reboot uploads nothing.
-  if (unchecked_.contains(id) && code == first_codes_.at(id)) press_latch(unchecked_.extract(id).key(), *code);
+  if (unchecked_.contains(id) && code == first_codes_.at(id))
+    press_latch(unchecked_.extract(id).key(), *code);
   const bool owed = is_upload_owed(state);
   if (owed) --state.uploads_owed;
   if (code == 0) state.surplus_until = {};

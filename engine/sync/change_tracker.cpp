@@ -108,11 +108,14 @@ Verdict ChangeTracker::uploaded(SlotId id, Change& change, bool write_waiting) {
 }
 
 bool ChangeTracker::has_pending_output() const {
-  return std::ranges::any_of(pending_, [this](const auto& entry) { return !slots_[entry.first].is_operators(); });
+  return std::ranges::any_of(pending_,
+                             [this](const auto& entry) { return !slots_[entry.first].is_operators(); });
 }
 
 bool ChangeTracker::are_all_like_defaults() const {
-  return has_pending() && std::ranges::all_of(pending_, [](const auto& entry) { return looks_like_default(entry.second.seen); });
+  return has_pending() && std::ranges::all_of(pending_, [](const auto& entry) {
+           return looks_like_default(entry.second.seen);
+         });
 }
 
 bool ChangeTracker::is_typing(SlotId id) const {
@@ -177,7 +180,8 @@ std::vector<ChangeTracker::Finding> ChangeTracker::end_check(Stamp began, bool a
     seen.proof = detector_.ran_throughout(memory_[id].good, change.stamp, wiped) ? Proof::no_reboot
                  : after_outage                                                  ? Proof::none_after_outage
                                                                                  : Proof::none;
-    seen.rested |= !needs_proof(change) || context_.now() >= change.first_seen + context_.settle_time(slots_[id]);
+    seen.rested |=
+        !needs_proof(change) || context_.now() >= change.first_seen + context_.settle_time(slots_[id]);
     auto known = change.known;
     known.across_pages = pages_.across_pages();
     const auto verdict = classify(known, seen);

@@ -30,8 +30,8 @@ class ChangeTracker {
     Verdict verdict = Verdict::unchanged;
   };
 
-  ChangeTracker(const Context& context, const Slots& slots, const Memory& memory,
-                const PageTracker& pages, const RebootDetector& detector)
+  ChangeTracker(const Context& context, const Slots& slots, const Memory& memory, const PageTracker& pages,
+                const RebootDetector& detector)
       : context_(context), slots_(slots), memory_(memory), pages_(pages), detector_(detector) {}
 
   /// `change` comes with its bytes, stamp and details, and gets the facts. Where the verdict is to read again
@@ -61,8 +61,9 @@ class ChangeTracker {
   std::optional<Stamp> entry_after() const;
   /// Those that a check must read a second time.
   std::vector<SlotId> unconfirmed() const;
-  /// Call it once the witnesses have been read, from the stamp `began` on, and no output is pending. The changes stay pending until they are taken. Invariant: an entry is
-  /// believed only if it was read before the witnesses were, so that any reboot behind it has been seen.
+  /// Call it once the witnesses have been read, from the stamp `began` on, and no output is pending. The
+  /// changes stay pending until they are taken. Invariant: an entry is believed only if it was read before
+  /// the witnesses were, so that any reboot behind it has been seen.
   std::vector<Finding> end_check(Stamp began, bool after_outage) const;
 
  private:

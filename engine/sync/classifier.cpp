@@ -61,8 +61,10 @@ Verdict classify_input(const Known& known, const Seen& seen) {
   if (seen.proof == Proof::no_reboot || known.doubt != Doubt::none) return Verdict::entry;
   // With no proof either way, only what looks like a reboot is taken for one.
   const bool may_start_so = known.role == Known::Role::page || !known.starts_blank;
-  return is_wipe(known, seen) || (seen.is_evidence && seen.matches_start) || (seen.proof == Proof::none_after_outage && may_start_so) ? Verdict::reboot
-                                                                                           : Verdict::entry;
+  return is_wipe(known, seen) || (seen.is_evidence && seen.matches_start) ||
+                 (seen.proof == Proof::none_after_outage && may_start_so)
+             ? Verdict::reboot
+             : Verdict::entry;
 }
 
 }  // namespace
@@ -94,8 +96,7 @@ Cause classify(const Losses& losses) {
   }
   if (!ruled_out && may_be_turn && losses.on_start_page) return Cause::possible_reboot;
   const bool may_have_turned = losses.after_outage && losses.across_pages == AcrossPages::lost;
-  return losses.page_changed || may_have_turned || losses.page_rebuilt ? Cause::page
-                                                                                             : Cause::program;
+  return losses.page_changed || may_have_turned || losses.page_rebuilt ? Cause::page : Cause::program;
 }
 
 }  // namespace panelgate::sync

@@ -29,7 +29,7 @@ struct Known {
   bool out_of_reach = false;      ///< It has been found not to.
   AcrossPages across_pages = AcrossPages::unknown;
   Doubt doubt = Doubt::none;
-  bool adopted = false;       ///< Its point only took that content from the panel.
+  bool adopted = false;      ///< Its point only took that content from the panel.
   bool starts_blank = true;  ///< As far as we know, the panel starts it at zero or empty.
 };
 
@@ -60,8 +60,8 @@ struct Seen {
 
 enum class Verdict : std::uint8_t {
   unchanged,
-  ignore,           ///< The panel's own business: an output that we have not written, sleep, a page that loads.
-  read_again,       ///< It may be noise.
+  ignore,      ///< The panel's own business: an output that we have not written, sleep, a page that loads.
+  read_again,  ///< It may be noise.
   check_witnesses,  ///< It may be an entry or a reboot. Ask again with the proof.
   overruled,        ///< A host's value is already on its way, and wins.
   entry,

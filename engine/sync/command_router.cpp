@@ -175,7 +175,8 @@ std::optional<Reply> CommandRouter::run_locally(const Command& command) {
     if (ours && has_own)
       submit({.name = command.name, .fields = {{"seconds", Number(0)}}, .lasting = true},
              [](const Reply&) {});
-    saver_.set(ours ? idle_time : Duration::zero(), number_field_of(command.fields, "percent"), context_.now());
+    saver_.set(ours ? idle_time : Duration::zero(), number_field_of(command.fields, "percent"),
+               context_.now());
     return ours ? std::optional(Reply{}) : std::nullopt;
   }
   const bool page = command.name == "page";

@@ -49,7 +49,9 @@ struct Context {
   TimePoint now() const { return plant.now(); }
   /// How long the panel may take to answer.
   Duration timeout() const { return config().timeout.value_or(traits().reply_timeout); }
-  Duration wire_time(std::size_t bytes) const { return plant.map().buses[config().bus].serial.wire_time(bytes); }
+  Duration wire_time(std::size_t bytes) const {
+    return plant.map().buses[config().bus].serial.wire_time(bytes);
+  }
   /// Whether it takes so few frames that each one counts.
   bool is_slow() const { return traits().frame_interval > Duration::zero(); }
   /// How long a polled change of the slot must rest before it counts.

@@ -6,7 +6,8 @@
 
 namespace panelgate::sync {
 
-Curves::Curves(Context& context, const Slots& slots, const Orders& orders) : context_(context), slots_(slots), orders_(orders) {
+Curves::Curves(Context& context, const Slots& slots, const Orders& orders)
+    : context_(context), slots_(slots), orders_(orders) {
   for (SlotId id = 0; id < slots_.size(); ++id) {
     const auto& slot = slots_[id];
     if (slot.role != Slot::Role::curve) continue;
@@ -101,7 +102,8 @@ void Curves::start_transfers() {
       transfers_.add(ids[index], std::move(*frames), {});
       continue;
     }
-    context_.counters.dropped_samples += batches[index].bytes.size() / slot.placement.layout.encode(Number()).bytes.size();
+    context_.counters.dropped_samples +=
+        batches[index].bytes.size() / slot.placement.layout.encode(Number()).bytes.size();
     context_.warn(fmt::format("samples of {} cannot be shown: {}", context_.plant.map().path_of(slot.point),
                               frames.error().message));
   }

@@ -100,7 +100,8 @@ bool Exchange::is_awaited(const Message& message) const {
 }
 
 bool Exchange::is_reply_to(Range range, const Message& message) const {
-  if (const auto* refusal = std::get_if<Unavailable>(&message.meaning)) return refusal->location == range.location;
+  if (const auto* refusal = std::get_if<Unavailable>(&message.meaning))
+    return refusal->location == range.location;
   const auto* contents = std::get_if<Contents>(&message.meaning);
   if (contents == nullptr || contents->location != range.location) return false;
   const std::size_t unit = context_.protocol.space(range.location.space).unit_bytes;
@@ -112,7 +113,8 @@ Exchange::Outcome Exchange::receive(const Message& message) {
     ever_acknowledged_ = true;
     missed_acknowledgements_ = 0;
   }
-  if (!is_awaited(message)) return {take_late_reply(message) ? Outcome::Kind::late_reply : Outcome::Kind::unasked};
+  if (!is_awaited(message))
+    return {take_late_reply(message) ? Outcome::Kind::late_reply : Outcome::Kind::unasked};
   switch (std::exchange(awaiting_, Awaiting::nothing)) {
     case Awaiting::reply:
       if (const auto* contents = std::get_if<Contents>(&message.meaning)) return take_reply(*contents);
@@ -165,7 +167,8 @@ Exchange::Outcome Exchange::time_out() {
   if (awaited == Awaiting::reply) return {Outcome::Kind::read, true, cancel_read()};
   if (awaited == Awaiting::answer) return {Outcome::Kind::command, true};
   if (awaited == Awaiting::ping) return {Outcome::Kind::ping, true};
-  if (awaited == Awaiting::command_acknowledgement && step_may_go_unacknowledged_) return {Outcome::Kind::command};
+  if (awaited == Awaiting::command_acknowledgement && step_may_go_unacknowledged_)
+    return {Outcome::Kind::command};
   const bool lost = acknowledgements_are_reliable();
   missed_acknowledgements_ = std::min(missed_acknowledgements_ + 1, most_missed_acknowledgements);
   return {awaited == Awaiting::acknowledgement ? Outcome::Kind::write : Outcome::Kind::command, lost};

@@ -82,7 +82,14 @@ class Exchange {
   void link_closed() { stop_waiting(); }
 
  private:
-  enum class Awaiting : std::uint8_t { nothing, reply, answer, ping, command_acknowledgement, acknowledgement };
+  enum class Awaiting : std::uint8_t {
+    nothing,
+    reply,
+    answer,
+    ping,
+    command_acknowledgement,
+    acknowledgement
+  };
   using IsAnswer = std::function<bool(const Message&)>;
 
   void await(Awaiting what);

@@ -72,7 +72,7 @@ Losses LossTracker::losses(bool after_outage) const {
                 .left_hosts_page = pages_.left_hosts_page(),
                 .after_outage = after_outage,
                 .across_pages = pages_.across_pages(),
- .start_page_keeps_widgets = pages_.start_page_keeps_widgets()};
+                .start_page_keeps_widgets = pages_.start_page_keeps_widgets()};
   for (const auto& loss : check_.lost) {
     const bool in_widget = slots_[loss.slot].placement.in_widget;
     if (loss.is_sign) ++(in_widget ? losses.widgets : losses.variables);
@@ -80,7 +80,8 @@ Losses LossTracker::losses(bool after_outage) const {
     losses.marker_lost |= loss.verified && loss.slot == slots_.marker();
   }
   for (const auto id : check_.unexplained) {
-    const bool goes_with_page = slots_[id].placement.in_widget || (id == slots_.page() && slots_.has_widgets());
+    const bool goes_with_page =
+        slots_[id].placement.in_widget || (id == slots_.page() && slots_.has_widgets());
     ++(goes_with_page ? losses.widgets : losses.inputs);
   }
   for (const auto& [id, intact] : check_.intact) {
@@ -89,17 +90,20 @@ Losses LossTracker::losses(bool after_outage) const {
     losses.proven_running |= id == slots_.marker();
   }
   if (!check_.lost.empty())
-    losses.proven_running |= detector_.run_time_covers(std::ranges::min(check_.lost, {}, &Loss::good).good, check_.lost.back().seen);
+    losses.proven_running |= detector_.run_time_covers(std::ranges::min(check_.lost, {}, &Loss::good).good,
+                                                       check_.lost.back().seen);
   return losses;
 }
 
 AcrossPages LossTracker::across_pages() const {
   if (!has_page_changed()) return AcrossPages::unknown;
   const auto in_widget = [this](SlotId id) { return slots_[id].placement.in_widget; };
-  const bool lost = std::ranges::any_of(check_.lost, [&](const Loss& loss) { return loss.is_sign && in_widget(loss.slot); });
+  const bool lost = std::ranges::any_of(
+      check_.lost, [&](const Loss& loss) { return loss.is_sign && in_widget(loss.slot); });
   if (lost || check_.unanswered >= unanswered_when_out_of_reach) return AcrossPages::lost;
-  const bool kept = std::ranges::any_of(
-      check_.intact, [&](const auto& entry) { return in_widget(entry.first) && speaks_against_reboot(entry.second); });
+  const bool kept = std::ranges::any_of(check_.intact, [&](const auto& entry) {
+    return in_widget(entry.first) && speaks_against_reboot(entry.second);
+  });
   return kept ? AcrossPages::kept : AcrossPages::unknown;
 }
 
@@ -124,20 +128,24 @@ std::optional<SlotId> LossTracker::take_next_read(bool inputs_reset) {
   if (!is_open()) return std::nullopt;
   const auto so_far = losses(false);
   const auto marker = slots_.marker();
-  const bool marker_can_tell = marker && !so_far.marker_lost && memory_[*marker].held && !memory_[*marker].is_unreliable();
+  const bool marker_can_tell =
+      marker && !so_far.marker_lost && memory_[*marker].held && !memory_[*marker].is_unreliable();
   if (marker_can_tell && !so_far.proven_running && check_.asked.insert(*marker).second) return marker;
 
   const bool wants_page = !check_.lost.empty() && !is_page_current() &&
                           (slots_.has_widgets() || !so_far.on_start_page || detector_.has_run_time());
-  if (so_far.marker_lost) return wants_page && slots_.has_widgets() ? std::optional(slots_.page()) : std::nullopt;
+  if (so_far.marker_lost)
+    return wants_page && slots_.has_widgets() ? std::optional(slots_.page()) : std::nullopt;
   if (wants_page && detector_.has_run_time()) return slots_.page();
 
   const auto cause = classify(so_far);
-  const bool may_be_reboot = cause >= Cause::possible_reboot ||
-                             (!so_far.proven_running && check_.lost.size() > so_far.intact);
+  const bool may_be_reboot =
+      cause >= Cause::possible_reboot || (!so_far.proven_running && check_.lost.size() > so_far.intact);
   const bool widgets_are_gone = check_.unanswered >= unanswered_when_out_of_reach ||
                                 (so_far.page_changed && so_far.across_pages == AcrossPages::lost);
-  const bool is_plain = inputs_reset && std::ranges::all_of(check_.lost, [](const Loss& loss) { return loss.blank || loss.as_before; });
+  const bool is_plain = inputs_reset && std::ranges::all_of(check_.lost, [](const Loss& loss) {
+                          return loss.blank || loss.as_before;
+                        });
   const auto most = !context_.is_slow() ? most_reads : is_plain ? 0 : most_reads_of_a_slow_panel;
   if (check_.reads < most && (may_be_reboot || wants_widgets(so_far))) {
     if (const auto id = next_witness(!widgets_are_gone)) {
@@ -149,11 +157,13 @@ std::optional<SlotId> LossTracker::take_next_read(bool inputs_reset) {
   return wants_page ? std::optional(slots_.page()) : std::nullopt;
 }
 
-/// The first is a neighbour of what raised the doubt. The rest are spread over the panel, and so over its pages.
+/// The first is a neighbour of what raised the doubt. The rest are spread over the panel, and so over its
+/// pages.
 std::optional<SlotId> LossTracker::next_witness(bool with_widgets) const {
   const auto is_new = [this](SlotId id) {
     const auto intact = check_.intact.find(id);
-    return !check_.asked.contains(id) && (intact == check_.intact.end() || !speaks_against_reboot(intact->second));
+    return !check_.asked.contains(id) &&
+           (intact == check_.intact.end() || !speaks_against_reboot(intact->second));
   };
   // No page turn changes the backlight, so on a panel of widgets it may be all that can tell.
   const auto backlight = slots_.backlight();
@@ -162,11 +172,13 @@ std::optional<SlotId> LossTracker::next_witness(bool with_widgets) const {
   std::vector<SlotId> candidates;
   for (const auto& [since, id] : memory_.witnesses()) {
     const bool is_costly = pages_.has_silent_widgets() && pages_.may_be_elsewhere(id);
-    if (is_new(id) && !is_costly && (with_widgets || !slots_[id].placement.in_widget)) candidates.push_back(id);
+    if (is_new(id) && !is_costly && (with_widgets || !slots_[id].placement.in_widget))
+      candidates.push_back(id);
   }
   if (candidates.empty()) return std::nullopt;
   std::ranges::sort(candidates);
-  const auto neighbour = static_cast<std::size_t>(std::ranges::lower_bound(candidates, check_.near.value_or(0)) - candidates.begin());
+  const auto neighbour = static_cast<std::size_t>(
+      std::ranges::lower_bound(candidates, check_.near.value_or(0)) - candidates.begin());
   const auto stride = candidates.size() / most_reads;
   return candidates[(neighbour + check_.reads * stride) % candidates.size()];
 }

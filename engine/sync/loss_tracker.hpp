@@ -10,8 +10,8 @@
 
 namespace panelgate::sync {
 
-/// One lost output proves nothing. So a check goes on, a read at a time, until the marker, the run time, other
-/// outputs and the page have had their say. It changes nothing but its own lists.
+/// One lost output proves nothing. So a check goes on, a read at a time, until the marker, the run time,
+/// other outputs and the page have had their say. It changes nothing but its own lists.
 class LossTracker {
  public:
   LossTracker(const Context& context, const Slots& slots, const Memory& memory, const PageTracker& pages,

@@ -73,14 +73,16 @@ bool Memory::may_be_clamped(SlotId id, ByteView bytes) const {
   const auto& decode = slot.placement.layout.decode;
   if (!state.held || state.verified || !slot.placement.blank_at_boot || !decode) return false;
   if (slot.is_ours_alone() && is_start(id, bytes)) return false;
-  // A variable has no limits, though a program may give it some. So what also has another cause is not counted.
+  // A variable has no limits, though a program may give it some. So what also has another cause is not
+  // counted.
   const bool has_other_cause = !slot.is_evidence(bytes) || earlier_content(id, bytes) != nullptr;
   if (!slot.placement.in_widget && (has_other_cause || !state.kept_range)) return false;
   const auto written = decode(state.held->bytes);
   const auto shown = decode(bytes);
   if (!written || !shown || written->index() != shown->index()) return false;
   if (const auto* text = std::get_if<std::string>(&*shown))
-    return !text->empty() && slot.role == Slot::Role::output && std::get<std::string>(*written).starts_with(*text);
+    return !text->empty() && slot.role == Slot::Role::output &&
+           std::get<std::string>(*written).starts_with(*text);
   const auto* number = std::get_if<Number>(&*shown);
   if (number == nullptr) return slot.placement.in_widget && slot.is_evidence(bytes);
   const Number wanted = std::get<Number>(*written);
@@ -163,7 +165,8 @@ void Memory::count_mismatch(SlotId id, ByteView bytes) {
   auto& state = states_[id];
   const bool blank = !slots_[id].is_evidence(bytes) || is_start(id, bytes);
   if (blank && !state.last_kept.empty() && holds(id, state.last_kept)) {
-    // Its reads may have gone unanswered in the same reboots. But a widget may be blank for good on this page.
+    // Its reads may have gone unanswered in the same reboots. But a widget may be blank for good on this
+    // page.
     if (!slots_[id].placement.in_widget) clear_failures(id);
     return;
   }
@@ -180,7 +183,8 @@ void Memory::clear_failures(SlotId id) {
 }
 
 void Memory::put_out_of_reach(SlotId id, bool silent) {
-  update(id, [silent](SlotState& state) { state.failure_count = SlotState::failure_limit + (silent ? 1 : 0); });
+  update(id,
+         [silent](SlotState& state) { state.failure_count = SlotState::failure_limit + (silent ? 1 : 0); });
 }
 
 void Memory::set_limit(SlotId id, const Bytes& bytes, bool is_sure) {

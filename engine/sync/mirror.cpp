@@ -83,7 +83,8 @@ void Mirror::rewrite_outputs() {
 bool Mirror::is_current(PointId point) const {
   return std::ranges::none_of(slots_.of(point), [this](const auto& entry) {
     const auto id = entry.second;
-    return painter_.is_waiting(id) || painter_.is_due_after_pause(id) || (id == slots_.page() && pages_.is_loading());
+    return painter_.is_waiting(id) || painter_.is_due_after_pause(id) ||
+           (id == slots_.page() && pages_.is_loading());
   });
 }
 
@@ -92,7 +93,8 @@ TimePoint Mirror::advance(std::optional<Number> dimmed) {
   return std::min(update_pauses(), curves_.advance());
 }
 
-/// Nothing is written to a box in which an operator types, nor is a page ordered while the last is on its way.
+/// Nothing is written to a box in which an operator types, nor is a page ordered while the last is on its
+/// way.
 TimePoint Mirror::update_pauses() {
   auto busy = changes_.typing();
   if (pages_.is_loading() || orders_.holds_up(page_order_)) busy.push_back(slots_.page());
@@ -149,10 +151,12 @@ std::optional<Paint> Mirror::take_paint(Lane lane, bool has_settings) {
   for (const auto id : slots_.in(*paint->range)) {
     const auto& slot = slots_[id];
     if (id == slots_.page()) note_page_order(paint->frame);
-    // Until it is read back, an input's old value cannot be told from an entry, nor a lost backlight from sleep.
-    // Slow panels wait for the poll.
-    const bool is_wanted = slot.role != Slot::Role::output || slot.placement.level_at_boot || memory_[id].rewritten;
-    if (is_wanted && slot.is_readable() && !memory_[id].is_unreliable() && !context_.is_slow()) poller_.read_soon(id);
+    // Until it is read back, an input's old value cannot be told from an entry, nor a lost backlight from
+    // sleep. Slow panels wait for the poll.
+    const bool is_wanted =
+        slot.role != Slot::Role::output || slot.placement.level_at_boot || memory_[id].rewritten;
+    if (is_wanted && slot.is_readable() && !memory_[id].is_unreliable() && !context_.is_slow())
+      poller_.read_soon(id);
   }
   return paint;
 }
@@ -254,7 +258,8 @@ void Mirror::read_slot(SlotId id, ByteView bytes, Stamp stamp) {
   if (pages_.is_silent(id)) memory_.clear_failures(id);
   pages_.on_answer(id, stamp, slot.placement.in_widget && change.seen.matches && slot.is_evidence(bytes));
   if (slot.role == Slot::Role::input && !memory_[id].start) memory_.set_start(id, change.bytes);
-  if (id == slots_.page() && verdict != Verdict::ignore && verdict != Verdict::unchanged) pages_.cancel_order();
+  if (id == slots_.page() && verdict != Verdict::ignore && verdict != Verdict::unchanged)
+    pages_.cancel_order();
   switch (verdict) {
     case Verdict::unchanged:
       confirm(id, change);
@@ -268,7 +273,8 @@ void Mirror::read_slot(SlotId id, ByteView bytes, Stamp stamp) {
       break;
     case Verdict::check_witnesses:
       if (may_predate_write(known, change.seen)) count_mismatch(id, change);
-      if (slot.placement.in_widget && known.has_content && looks_like_default(change.seen)) losses_.look_for_losses(id);
+      if (slot.placement.in_widget && known.has_content && looks_like_default(change.seen))
+        losses_.look_for_losses(id);
       break;
     case Verdict::overruled:
       // Knowing what the host's value replaces tells a lost write from an entry afterwards.
@@ -312,7 +318,8 @@ void Mirror::confirm(SlotId id, const Change& change) {
   lost_write_ |= known.rewritten && !known.verified && pages_.across_pages() != AcrossPages::lost;
   memory_.set_rewritten(id, false);
   // It may have been given a value while it was out of reach, or seem to have a limit only because of noise.
-  const bool is_retry_due = known.has_limit && painter_.written_at(id) + timing::read_back_period <= context_.now();
+  const bool is_retry_due =
+      known.has_limit && painter_.written_at(id) + timing::read_back_period <= context_.now();
   if (known.doubt != Doubt::none || is_retry_due) painter_.schedule_if_different(id);
 }
 
@@ -355,8 +362,9 @@ void Mirror::accept_limit(SlotId id, const Change& change) {
 
 void Mirror::put_out_of_reach(SlotId id, bool silent) {
   if (pages_.across_pages() != AcrossPages::lost) {
-    context_.warn(fmt::format("{} {} on page {}; it is on another page, or its id is wrong", context_.describe(slots_[id]),
-                              silent ? "cannot be read" : "does not keep what is written to it", pages_.page().value_or(0)));
+    context_.warn(fmt::format(
+        "{} {} on page {}; it is on another page, or its id is wrong", context_.describe(slots_[id]),
+        silent ? "cannot be read" : "does not keep what is written to it", pages_.page().value_or(0)));
   }
   silent ? pages_.on_silence(id) : pages_.on_blank(id);
   memory_.put_out_of_reach(id, silent);
@@ -370,7 +378,8 @@ void Mirror::rewrite_now_and_then(SlotId id) {
 
 bool Mirror::finish_query(const Query& query, bool answered, bool after_outage) {
   using Progress = Poller::Progress;
-  auto progress = poller_.finished(query, answered, changes_.has_pending() || buttons_.has_unchecked_presses());
+  auto progress =
+      poller_.finished(query, answered, changes_.has_pending() || buttons_.has_unchecked_presses());
   const bool cannot_wait = answered && losses_.cannot_wait() && !poller_.is_checking();
   if (progress == Progress::scanned || (progress == Progress::none && cannot_wait)) progress = begin_check();
   while (progress == Progress::checked) {
@@ -415,7 +424,8 @@ void Mirror::end_check(bool after_outage) {
       return detector_.on_wiped(test.widget);
     }
     pages_.learn(AcrossPages::lost);
-    if (pages_.page() == slots_[slots_.page()].number_in(test.turn.bytes)) enter(slots_.page(), test.turn, true, std::nullopt);
+    if (pages_.page() == slots_[slots_.page()].number_in(test.turn.bytes))
+      enter(slots_.page(), test.turn, true, std::nullopt);
   }
   if (auto turn = cause == Cause::turn_or_reboot ? changes_.take(slots_.page()) : std::nullopt) {
     observe(slots_.page(), *turn);
@@ -429,12 +439,14 @@ void Mirror::end_check(bool after_outage) {
     // Accepting one writes its point, which may have overruled this one.
     auto change = changes_.take(id);
     if (!change) continue;
-    const bool may_be_default = verdict == Verdict::panel_default || (verdict == Verdict::reboot && id != slots_.page());
+    const bool may_be_default =
+        verdict == Verdict::panel_default || (verdict == Verdict::reboot && id != slots_.page());
     may_be_default ? put_back(id, std::move(*change)) : accept(id, *change, verdict);
   }
 }
 
-/// Repaints what may have been lost, short of a reboot. Inputs are read first: an operator may have been there.
+/// Repaints what may have been lost, short of a reboot. Inputs are read first: an operator may have been
+/// there.
 void Mirror::recover(Cause cause) {
   for (const auto id : losses_.lost_slots()) {
     repaint_output(id);
@@ -493,7 +505,9 @@ void Mirror::accept(SlotId id, const Change& change, Verdict verdict) {
 void Mirror::put_back(SlotId id, Change change) {
   log::debug("panel {}: {} shows the panel's own value, which is no entry", context_.config().name,
              context_.describe(slots_[id]));
-  if (change.known.doubt == Doubt::page_changed && is_wipe(change.known, change.seen) && !pages_.is_on_start_page()) pages_.learn(AcrossPages::lost);
+  if (change.known.doubt == Doubt::page_changed && is_wipe(change.known, change.seen) &&
+      !pages_.is_on_start_page())
+    pages_.learn(AcrossPages::lost);
   if (change.seen.is_evidence) memory_.set_start(id, change.bytes);
   auto before = memory_[id].held;
   observe(id, change);
@@ -630,7 +644,9 @@ std::string Mirror::take_reboot() {
   // An order for the page on show would only make it flicker, or undo a turn that is under way.
   const auto page = losses_.is_page_current() ? pages_.page() : std::nullopt;
   repaint();
-  if (page) memory_.observe(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(*page)).bytes, context_.stamp);
+  if (page)
+    memory_.observe(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(*page)).bytes,
+                    context_.stamp);
   for (const auto id : buttons_.rebooted()) {
     if (!context_.is_slow()) poller_.read_soon(id);
   }

@@ -121,8 +121,8 @@ class Mirror {
   bool curve_had_last_turn_ = false;
   Bytes page_order_;  ///< The last frame that set the page.
   TimePoint next_page_read_{};
-  /// The panel is on its start page with its widgets wiped. To tell a turn from a reboot, one of them is written
-  /// again and that page is ordered: if it is wiped once more, turns do that.
+  /// The panel is on its start page with its widgets wiped. To tell a turn from a reboot, one of them is
+  /// written again and that page is ordered: if it is wiped once more, turns do that.
   struct PageTest {
     SlotId widget = 0;
     Change turn;

@@ -8,8 +8,8 @@
 
 namespace panelgate::sync {
 
-/// An order waits in a mailbox on the panel, where the next of its kind would replace it. So that one is held up
-/// until a read shows the mailbox empty. All other traffic goes on.
+/// An order waits in a mailbox on the panel, where the next of its kind would replace it. So that one is held
+/// up until a read shows the mailbox empty. All other traffic goes on.
 class Orders {
  public:
   explicit Orders(const Context& context) : context_(context) {}
@@ -34,7 +34,8 @@ class Orders {
 
   const Context& context_;
   std::map<Location, Order> open_;
-  /// Firmware that lacks a function leaves its mailbox as it is. The next order there waits for one cycle only.
+  /// Firmware that lacks a function leaves its mailbox as it is. The next order there waits for one cycle
+  /// only.
   std::set<Location> never_emptied_;
 };
 

@@ -21,25 +21,29 @@ void PageTracker::on_status(std::uint16_t page, Stamp stamp) {
   const bool differs = std::exchange(now_.page, page) != page;
   const bool is_ordered = is_loading() && now_.ordered == Number(page);
   // An order for the page on show may rebuild it too, and nothing shows when.
-  const bool arrives = is_ordered && (differs || !slots_.has_widgets() || now >= now_.ordered_at + likely_load_time());
+  const bool arrives =
+      is_ordered && (differs || !slots_.has_widgets() || now >= now_.ordered_at + likely_load_time());
   if (arrives) cancel_order();
   if (arrives && differs) now_.longest_load = std::max(now_.longest_load, now - now_.ordered_at);
   if (differs || arrives) {
     now_.changed_at = now_.changed_at.value_or(stamp);
-    now_.left_hosts_page = !arrives && now_.chosen_by_host && now_.touched_at + timing::touch_before_page_turn < now;
+    now_.left_hosts_page =
+        !arrives && now_.chosen_by_host && now_.touched_at + timing::touch_before_page_turn < now;
   }
   now_.read_at = stamp;
   if (!now_.changed_at) now_.steady_until = stamp;
 }
 
 Duration PageTracker::likely_load_time() const {
-  return std::clamp(now_.longest_load * 3 / 2, timing::usual_page_load, timing::longest_order - 2 * timing::order_cycle);
+  return std::clamp(now_.longest_load * 3 / 2, timing::usual_page_load,
+                    timing::longest_order - 2 * timing::order_cycle);
 }
 
 void PageTracker::on_order(std::optional<Number> page, bool again) {
   now_.ordered = page;
   now_.ordered_at = context_.now();
-  now_.loading_until = context_.now() + (again ? likely_load_time() + 2 * timing::order_cycle : timing::longest_order);
+  now_.loading_until =
+      context_.now() + (again ? likely_load_time() + 2 * timing::order_cycle : timing::longest_order);
 }
 
 void PageTracker::settle() {

@@ -157,7 +157,8 @@ void Painter::pause(SlotId id) {
 
 void Painter::resume(SlotId id) {
   paused_.erase(id);
-  if (std::exchange(jobs_[id].due_after_pause, false)) jobs_[id].forced ? schedule(id) : schedule_if_different(id);
+  if (std::exchange(jobs_[id].due_after_pause, false))
+    jobs_[id].forced ? schedule(id) : schedule_if_different(id);
 }
 
 TimePoint Painter::ready_at(Lane lane) const {

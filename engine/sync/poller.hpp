@@ -12,7 +12,8 @@ namespace panelgate::sync {
 
 /// Reads go in rounds. A scan of the inputs, the buttons and the status comes first, and a check of the
 /// witnesses after it, so that a reboot behind anything that the scan found is seen. A check that cannot wait
-/// interrupts a scan. Beside the rounds there are reads that cannot wait, and a slow read-back of every output.
+/// interrupts a scan. Beside the rounds there are reads that cannot wait, and a slow read-back of every
+/// output.
 class Poller {
  public:
   enum class Progress : std::uint8_t {
@@ -36,7 +37,8 @@ class Poller {
   Progress finished(const Query& query, bool answered, bool has_doubts);
   /// Where there is nothing to read, the check is complete at once. Call it again to make a check longer.
   Progress begin_check(const std::vector<SlotId>& slots);
-  /// Drops the reads that the check has not yet sent. `query` has just been answered, and is not finished yet.
+  /// Drops the reads that the check has not yet sent. `query` has just been answered, and is not finished
+  /// yet.
   void shorten_check(const Query& query) {
     check_.clear();
     checking_ &= query.in_check;

@@ -12,7 +12,8 @@ constexpr std::uint32_t most_stand_in_reads = 3;
 
 }  // namespace
 
-RebootDetector::RebootDetector(const Context& context, const Slots& slots, const Memory& memory, const PageTracker& pages)
+RebootDetector::RebootDetector(const Context& context, const Slots& slots, const Memory& memory,
+                               const PageTracker& pages)
     : context_(context),
       slots_(slots),
       memory_(memory),
@@ -36,7 +37,8 @@ void RebootDetector::on_run_time(std::optional<std::chrono::seconds> run_time, S
   const auto elapsed = now - before->at;
   const auto step = *run_time - before->reading;
   if (!run_time_counts_) {
-    run_time_counts_ = step > Duration::zero() && std::chrono::abs(step - elapsed) < timing::run_time_rounding;
+    run_time_counts_ =
+        step > Duration::zero() && std::chrono::abs(step - elapsed) < timing::run_time_rounding;
     if (!run_time_counts_) return;
   }
   // The panel's clock may be a tenth slower than ours.
@@ -132,7 +134,9 @@ std::vector<SlotId> RebootDetector::slots_to_check(std::optional<Stamp> entry_af
 
   // The witnesses will not be enough. Next best are an input that has kept its value, and the backlight.
   for (SlotId id = 0; entry_after && id < slots_.size(); ++id) {
-    if (slots_[id].role != Slot::Role::input || is_busy(id) || !memory_.holds_evidence(id) || memory_[id].is_unreliable()) continue;
+    if (slots_[id].role != Slot::Role::input || is_busy(id) || !memory_.holds_evidence(id) ||
+        memory_[id].is_unreliable())
+      continue;
     reads.push_back(id);
     break;
   }

@@ -35,8 +35,8 @@ class RebootDetector {
 
   /// Whether the span reaches from one stamp to the other.
   bool ran_throughout(Stamp from, Stamp through, bool without_gap) const;
-  /// How far outputs and the run time prove the panel to have run since that stamp. Inputs do not count here: an
-  /// operator who finds a setpoint wiped may well enter it again.
+  /// How far outputs and the run time prove the panel to have run since that stamp. Inputs do not count here:
+  /// an operator who finds a setpoint wiped may well enter it again.
   Stamp ran_until(Stamp from) const;
   /// Whether the panel's counter has been seen to count, and whether it alone proves that stretch.
   bool has_run_time() const { return run_time_counts_; }

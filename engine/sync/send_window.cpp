@@ -28,7 +28,8 @@ constexpr std::array<Pace, 5> paces{{
 
 std::size_t SendWindow::pace() const {
   if (pace_ == 0) return 0;
-  return pace_ - std::min(pace_, static_cast<std::size_t>((context_.now() - last_loss_) / timing::slow_pace_duration));
+  return pace_ - std::min(pace_, static_cast<std::size_t>((context_.now() - last_loss_) /
+                                                          timing::slow_pace_duration));
 }
 
 std::size_t SendWindow::capacity() const {
@@ -90,10 +91,10 @@ bool SendWindow::count_lost_write() {
   lost_writes_ = 0;
   ++pace_;
   const auto gap = std::chrono::duration_cast<std::chrono::milliseconds>(frame_gap());
-  context_.last_problem =
-      fmt::format("writes keep getting lost, so the gateway slows down to {} bytes at a time{}; check the wiring, or "
-                  "raise `frame_gap`",
-                  capacity(), gap.count() > 0 ? fmt::format(" and {} ms between frames", gap.count()) : "");
+  context_.last_problem = fmt::format(
+      "writes keep getting lost, so the gateway slows down to {} bytes at a time{}; check the wiring, or "
+      "raise `frame_gap`",
+      capacity(), gap.count() > 0 ? fmt::format(" and {} ms between frames", gap.count()) : "");
   log::warning("panel {}: {}", context_.config().name, context_.last_problem);
   return true;
 }

@@ -10,8 +10,8 @@
 namespace panelgate::sync {
 
 /// A panel handles frames in order, so an answer shows that all before its request have left the buffer. That
-/// holds whether the panel serves its port at once, after silence or on a tick. Room is always kept for one read,
-/// which can get such an answer.
+/// holds whether the panel serves its port at once, after silence or on a tick. Room is always kept for one
+/// read, which can get such an answer.
 class SendWindow {
  public:
   explicit SendWindow(Context& context) : context_(context) {}

@@ -37,8 +37,8 @@ Session::~Session() {
 void Session::rebind(PanelId panel, std::span<const PointId> points) {
   context_.panel = panel;
   const auto before = std::exchange(
-      mirror_,
-      std::make_unique<Mirror>(context_, orders_, make_plan(context_.plant.map(), panel, *protocol_, points)));
+      mirror_, std::make_unique<Mirror>(context_, orders_,
+                                        make_plan(context_.plant.map(), panel, *protocol_, points)));
   mirror_->inherit(*before);
 }
 
@@ -96,7 +96,8 @@ void Session::update_painting() {
 
 bool Session::commands_must_wait() const {
   const auto* step = commands_.step();
-  return painting_a_command_ || orders_.has_open(Lane::urgent) || (step != nullptr && orders_.holds_up(step->frame));
+  return painting_a_command_ || orders_.has_open(Lane::urgent) ||
+         (step != nullptr && orders_.holds_up(step->frame));
 }
 
 TimePoint Session::ready_at(Lane lane) const {

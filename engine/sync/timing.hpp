@@ -32,9 +32,11 @@ inline constexpr Duration latest_reply = seconds(5);
 inline constexpr Duration oldest_press = seconds(3);
 /// After a missed reply the panel is asked again this soon, then twice as late each time.
 inline constexpr Duration first_retry = milliseconds(20);
-/// Addresses that are never answered would each cost a timeout in every round. One of them is tried this often.
+/// Addresses that are never answered would each cost a timeout in every round. One of them is tried this
+/// often.
 inline constexpr Duration unanswered_input_interval = seconds(2);
-/// A text box that changes key by key counts once it has rested this long. A slow finger takes about 1 s a key.
+/// A text box that changes key by key counts once it has rested this long. A slow finger takes about 1 s a
+/// key.
 inline constexpr Duration usual_settle = milliseconds(1500);
 
 // Orders that take the panel a while.
@@ -43,8 +45,8 @@ inline constexpr Duration usual_settle = milliseconds(1500);
 inline constexpr Duration order_cycle = milliseconds(40);
 /// A page can take most of a second to load, and the panel may do nothing else meanwhile.
 inline constexpr Duration longest_order = milliseconds(1500);
-/// The wait, unless pages have been seen to take longer, after an order for the page on show, whose end cannot be
-/// seen, and after a repeated order, whose page most likely does not exist.
+/// The wait, unless pages have been seen to take longer, after an order for the page on show, whose end
+/// cannot be seen, and after a repeated order, whose page most likely does not exist.
 inline constexpr Duration usual_page_load = milliseconds(250);
 /// A page that changes this soon after a touch report was turned by hand.
 inline constexpr Duration touch_before_page_turn = seconds(1);

@@ -152,7 +152,8 @@ std::optional<Error> FreeportPanel::serve_clock(ByteView frame, TimePoint now) {
     return clock_.set({field(5), field(4), field(3), field(2), field(1), field(0)}, now);
   }
   const CalendarTime time = clock_.read(now);
-  Bytes answer{freeport::header, quirks().short_replies ? freeport::page : freeport::clock, freeport::reading};
+  Bytes answer{freeport::header, quirks().short_replies ? freeport::page : freeport::clock,
+               freeport::reading};
   for (const auto field : {time.second, time.minute, time.hour, time.day, time.month, time.year}) {
     append_number(answer, swap_bytes(static_cast<std::uint16_t>(to_bcd(field))), 2);
   }

@@ -31,7 +31,8 @@ class Fault : public testing::TestWithParam<PanelKind> {
 
   Rig usual{GetParam().map(GetParam().usual_points())};
 };
-INSTANTIATE_TEST_SUITE_P(, Fault, testing::ValuesIn(panel_kinds_with_quirks()), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(, Fault, testing::ValuesIn(panel_kinds_with_quirks()),
+                         testing::PrintToStringParamName());
 
 TEST_P(Fault, ASilentRebootIsRepaintedAndItsDefaultsAreNoEntry) {
   usual.write("page", Number(3));
@@ -50,8 +51,8 @@ TEST_P(Fault, ARebootIsSeenThoughHostsRewriteEveryOutputAtOnce) {
 }
 
 TEST_P(Fault, ARebootIsSeenWhereTheOnlyOtherOutputIsAZero) {
-  Rig rig(
-      GetParam().map(GetParam().usual_points().substr(0, GetParam().usual_points().find("    setpoint")), marker_if_needed(GetParam())));
+  Rig rig(GetParam().map(GetParam().usual_points().substr(0, GetParam().usual_points().find("    setpoint")),
+                         marker_if_needed(GetParam())));
   rig.write("flow", Number(0));
   for (int round = 1; round <= 20; ++round) {
     rig.write("level", Number(-round));
@@ -65,7 +66,8 @@ TEST_P(Fault, ARebootIsSeenWhereTheOnlyOtherOutputIsAZero) {
 std::string setpoint_and_one_output(const PanelKind& kind, bool with_marker = false) {
   return kind.map(
       fmt::format("    s: {{initial: 60, widget: {{{}, input: true}}}},\n    t: {{widget: {{{}}}}}\n",
-                  kind.at(0), kind.at(9)), with_marker ? kind.marker() : marker_if_needed(kind));
+                  kind.at(0), kind.at(9)),
+      with_marker ? kind.marker() : marker_if_needed(kind));
 }
 
 TEST_P(Fault, ARebootJustBeforeTheOnlyWitnessIsOverwrittenZeroesNoSetpoint) {

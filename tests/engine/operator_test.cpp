@@ -27,14 +27,17 @@ class XfdPages : public testing::TestWithParam<std::tuple<const char*, bool>> {
     auto kind = panel_kind(std::get<bool>(GetParam()) ? "xfd_crc" : "xfd");
     kind.quirks = std::get<const char*>(GetParam());
     return kind.map(
-               "    bar0: {initial: 11, widget: {id: 1}}, label0: {type: text, initial: Home, widget: {id: 2}},\n"
+               "    bar0: {initial: 11, widget: {id: 1}}, label0: {type: text, initial: Home, widget: {id: "
+               "2}},\n"
                "    slider0: {initial: 40, widget: {id: 3, input: true}},\n"
-               "    bar1: {initial: 12, widget: {id: 11}}, label1: {type: text, initial: Set, widget: {id: 12}},\n"
+               "    bar1: {initial: 12, widget: {id: 11}}, label1: {type: text, initial: Set, widget: {id: "
+               "12}},\n"
                "    slider1: {initial: 70, widget: {id: 13, input: true}},\n"
                "    box1: {type: text, initial: abc, widget: {id: 14, input: true}},\n"
                "    off1: {initial: 0, widget: {id: 15, input: true}}\n",
                more_keys) +
-           "#! place a/bar1 1\n#! place a/label1 1\n#! place a/slider1 1\n#! place a/box1 1\n#! place a/off1 1\n";
+           "#! place a/bar1 1\n#! place a/label1 1\n#! place a/slider1 1\n#! place a/box1 1\n#! place a/off1 "
+           "1\n";
   }
 
   static void turn_to(Rig& rig, std::uint16_t page) {
@@ -46,9 +49,11 @@ class XfdPages : public testing::TestWithParam<std::tuple<const char*, bool>> {
     EXPECT_EQ(rig.untruth(), "");
   }
 };
-INSTANTIATE_TEST_SUITE_P(, XfdPages,
-    testing::Combine(testing::Values("", "rebuild=on", "other_pages=blank", "other_pages=failed", "other_pages=silent",
-                                     "rebuild=on start_value=25", "rebuild=on other_pages=blank start_value=25",
+INSTANTIATE_TEST_SUITE_P(
+    , XfdPages,
+    testing::Combine(testing::Values("", "rebuild=on", "other_pages=blank", "other_pages=failed",
+                                     "other_pages=silent", "rebuild=on start_value=25",
+                                     "rebuild=on other_pages=blank start_value=25",
                                      "rebuild=on other_pages=silent start_value=25 page_load=200ms"),
                      testing::Bool()));
 
@@ -132,9 +137,10 @@ TEST_P(XfdPages, WithAMarkerASilentRebootBringsThePageBack) {
 }
 
 TEST(XfdPage, ThatIsEnteredAgainUnseenGivesNoEntry) {
-  Rig rig(panel_kind("xfd_crc_rebuild").map(
-              "    a: {initial: 1, widget: {id: 1}}, b: {initial: 2, widget: {id: 2}},\n"
-              "    bar: {initial: 3, widget: {id: 11}}, slider: {initial: 70, widget: {id: 12, input: true}}\n") +
+  Rig rig(panel_kind("xfd_crc_rebuild")
+              .map("    a: {initial: 1, widget: {id: 1}}, b: {initial: 2, widget: {id: 2}},\n"
+                   "    bar: {initial: 3, widget: {id: 11}}, slider: {initial: 70, widget: {id: 12, input: "
+                   "true}}\n") +
           "#! place a/bar 1\n#! place a/slider 1\n");
   for (int round = 0; round < 5; ++round) {
     rig.wait(2s + round * 41ms);
@@ -158,7 +164,8 @@ TEST(OneTouch, ThatEntersAValueAndTurnsThePageStandsWherePagesKeepTheirValues) {
 std::string text_box(const std::string& limits, const std::string& more_keys = "") {
   return panel_kind("xfd_crc").map(
              fmt::format("    level: {{initial: 7, widget: {{id: 1}}}},\n"
-                         "    s: {{initial: 60, {}widget: {{id: 2, format: '{{}}', input: true}}}}\n", limits),
+                         "    s: {{initial: 60, {}widget: {{id: 2, format: '{{}}', input: true}}}}\n",
+                         limits),
              more_keys) +
          "#! quirks a typing=600ms\n";
 }
@@ -208,7 +215,8 @@ TEST(Typing, IsLeftAloneByAHostWhoseValueShowsIfItIsGivenUp) {
 }
 
 TEST(Clamping, OfABarIsNoRebootAndUndoesNoEntry) {
-  Rig rig(panel_kind("xfd_crc_clamp").map("    bar: {widget: {id: 1}}, s: {initial: 1, widget: {id: 2, input: true}}\n"));
+  Rig rig(panel_kind("xfd_crc_clamp")
+              .map("    bar: {widget: {id: 1}}, s: {initial: 1, widget: {id: 2, input: true}}\n"));
   rig.wait(1s);
   for (int step = 0; step < 400; ++step) {
     rig.write("bar", Number(90 + step % 21));
@@ -222,8 +230,10 @@ TEST(Clamping, OfABarIsNoRebootAndUndoesNoEntry) {
 
 TEST(Clamping, OfASliderIsNoEntryAndTheOperatorCanStillMoveIt) {
   for (const auto* initial : {"60", "100"}) {
-    Rig rig(panel_kind("xfd_crc_clamp").map(fmt::format(
-        "    bar: {{initial: 5, widget: {{id: 1}}}}, s: {{initial: {}, widget: {{id: 2, input: true}}}}\n", initial)));
+    Rig rig(panel_kind("xfd_crc_clamp")
+                .map(fmt::format("    bar: {{initial: 5, widget: {{id: 1}}}}, s: {{initial: {}, widget: "
+                                 "{{id: 2, input: true}}}}\n",
+                                 initial)));
     rig.wait(1s);
     for (const int value : {150, 160}) {
       rig.write("s", Number(value));
@@ -262,7 +272,9 @@ TEST(PanelsProgram, ThatChangesAnOutputAtEachEntryUndoesNone) {
   for (const auto* name : {"dgus", "dgus2", "xfd"}) {
     auto kind = panel_kind(name);
     kind.quirks = "program=3600s";
-    const auto points = fmt::format("    out: {{initial: 5, widget: {{{}}}}},\n    s: {{initial: 21, widget: {{{}, input: true}}}},\n", kind.at(0), kind.at(4));
+    const auto points = fmt::format(
+        "    out: {{initial: 5, widget: {{{}}}}},\n    s: {{initial: 21, widget: {{{}, input: true}}}},\n",
+        kind.at(0), kind.at(4));
     const auto other_output = fmt::format("    other: {{initial: 6, widget: {{{}}}}}\n", kind.at(9));
     for (const auto& map : {kind.map(points, kind.marker()), kind.map(points + other_output)}) {
       Rig rig(map);
@@ -281,7 +293,8 @@ TEST(PanelsProgram, ThatChangesAnOutputAtEachEntryUndoesNone) {
 
 TEST(RunTime, ThatStaysZeroIsIgnoredSoAnEntrySurvivesAnOutage) {
   const auto& kind = panel_kind("dgus_stopped");
-  for (const auto& points : {kind.usual_points(), fmt::format("    setpoint: {{widget: {{{}, input: true}}}}\n", kind.at(4))}) {
+  for (const auto& points :
+       {kind.usual_points(), fmt::format("    setpoint: {{widget: {{{}, input: true}}}}\n", kind.at(4))}) {
     Rig rig(kind.map(points));
     if (points == kind.usual_points()) fill_usual_points(rig);
     rig.write("setpoint", Number(60));
@@ -299,9 +312,11 @@ TEST(RunTime, ThatStaysZeroIsIgnoredSoAnEntrySurvivesAnOutage) {
 TEST(KeyWithCode0, IsOnePressForEachUploadAloneOrBesideOtherKeys) {
   for (const auto* name : {"dgus", "dgus2_crc", "freeport"}) {
     const auto& kind = panel_kind(name);
-    Rig rig(kind.map(fmt::format("    alone: {{button: {{{0}, code: 0, mode: count}}}},\n"
-                                 "    zero: {{button: {{{1}, code: 0, mode: count}}}},\n"
-                                 "    one: {{button: {{{1}, code: 1, mode: count}}}}\n", kind.at(0), kind.at(9))));
+    Rig rig(
+        kind.map(fmt::format("    alone: {{button: {{{0}, code: 0, mode: count}}}},\n"
+                             "    zero: {{button: {{{1}, code: 0, mode: count}}}},\n"
+                             "    one: {{button: {{{1}, code: 1, mode: count}}}}\n",
+                             kind.at(0), kind.at(9))));
     rig.wait(2s);
     for (int press = 1; press <= 60; ++press) {
       for (const auto* point : {"alone", "zero", "one"}) {
@@ -318,7 +333,9 @@ TEST(KeyWithCode0, IsOnePressForEachUploadAloneOrBesideOtherKeys) {
 
 TEST(ButtonThatStartsAtItsCode, IsNotPressedByAReboot) {
   const auto& kind = panel_kind("dgus2_crc_start");
-  Rig rig(kind.map(fmt::format("    level: {{initial: 7, widget: {{{}}}}},\n    go: {{button: {{{}, code: 25, mode: count}}}}\n", kind.at(0), kind.at(4))));
+  Rig rig(kind.map(fmt::format(
+      "    level: {{initial: 7, widget: {{{}}}}},\n    go: {{button: {{{}, code: 25, mode: count}}}}\n",
+      kind.at(0), kind.at(4))));
   for (int round = 1; round <= 20; ++round) {
     rig.wait(2s + round * 17ms);
     rig.wire().power_cycle(0, rig.now());
@@ -337,7 +354,8 @@ TEST(KeyboardUpload, IsOneEntryHoweverItEnds) {
       {"abcdefgh", "5A A5 0C 83 50 00 04 61 62 63 64 65 66 67 68"},
   };
   for (const auto& [text, upload] : uploads) {
-    Rig rig(panel_kind("dgus2").map("    t: {type: text, length: 8, initial: earlier, widget: {vp: 0x5000, input: true}}\n"));
+    Rig rig(panel_kind("dgus2").map(
+        "    t: {type: text, length: 8, initial: earlier, widget: {vp: 0x5000, input: true}}\n"));
     rig.wait(1100ms);
     rig.enter("t", text, silently);
     rig.hear(hex(upload));

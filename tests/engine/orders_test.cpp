@@ -8,8 +8,8 @@ namespace {
 using namespace std::chrono_literals;
 
 std::size_t frames_with(const Rig& rig, std::string_view bytes) {
-  return static_cast<std::size_t>(
-      std::ranges::count_if(rig.sent, [&](const auto& frame) { return to_hex(frame.bytes).find(bytes) != std::string::npos; }));
+  return static_cast<std::size_t>(std::ranges::count_if(
+      rig.sent, [&](const auto& frame) { return to_hex(frame.bytes).find(bytes) != std::string::npos; }));
 }
 
 Reply run_to_its_end(Rig& rig, Command command) {
@@ -22,7 +22,9 @@ Reply run_to_its_end(Rig& rig, Command command) {
 
 class Dgus2Orders : public testing::TestWithParam<const char*> {
  protected:
-  static std::string map(const std::string& points) { return panel_kind("dgus2").map(points, "", GetParam()); }
+  static std::string map(const std::string& points) {
+    return panel_kind("dgus2").map(points, "", GetParam());
+  }
 };
 INSTANTIATE_TEST_SUITE_P(, Dgus2Orders, testing::Values("duplex: half", "duplex: full"));
 
@@ -42,7 +44,8 @@ TEST_P(Dgus2Orders, CurvesThatAreDueTogetherShareOneOrderAndEverySampleIsDrawn) 
     samples.emplace_back(sample);
   }
   rig.wait(1s);
-  for (const auto* point : {"a", "b", "c"}) EXPECT_EQ(rig.site.shown({rig.id(point)})->value, Value(samples)) << point;
+  for (const auto* point : {"a", "b", "c"})
+    EXPECT_EQ(rig.site.shown({rig.id(point)})->value, Value(samples)) << point;
   EXPECT_EQ(rig.wire().violations(), 0U) << rig.site.panel(0).counters().last_violation;
 }
 
@@ -54,11 +57,13 @@ TEST_P(Dgus2Orders, ACurveArrayIsWholeBesideSamplesAndCommands) {
     const Numbers points(120, round);
     rig.write("trend", points);
     rig.wait(round * 7ms);
-    EXPECT_EQ(run_to_its_end(rig, {"append_curve", {{"curve", Number(2)}, {"values", Numbers(200, 5)}}}).error, "");
+    EXPECT_EQ(
+        run_to_its_end(rig, {"append_curve", {{"curve", Number(2)}, {"values", Numbers(200, 5)}}}).error, "");
     rig.wait(600ms);
     ASSERT_EQ(rig.site.shown({rig.id("trend")})->value, Value(points)) << round;
   }
-  EXPECT_EQ(run_to_its_end(rig, {"get_curve_length", {{"curve", Number(2)}}}).result, (Fields{{"samples", Number(2048)}}));
+  EXPECT_EQ(run_to_its_end(rig, {"get_curve_length", {{"curve", Number(2)}}}).result,
+            (Fields{{"samples", Number(2048)}}));
   EXPECT_EQ(rig.wire().violations(), 0U) << rig.site.panel(0).counters().last_violation;
 }
 
@@ -139,14 +144,16 @@ TEST(MissingPage, IsGivenUpAfterAFewOrders) {
 
 /// `count` texts of `length` bytes, which all change at once. Returns how long the screen takes to be true.
 Duration burst(Rig& rig, int count, std::size_t length, char letter) {
-  for (int index = 0; index < count; ++index) rig.write(fmt::format("t{}", index), std::string(length, letter));
+  for (int index = 0; index < count; ++index)
+    rig.write(fmt::format("t{}", index), std::string(length, letter));
   return rig.time_until_true(60s);
 }
 
 std::string texts(const PanelKind& kind, int count, std::size_t length) {
   std::string points;
   for (int index = 0; index < count; ++index)
-    points += fmt::format("    t{}: {{type: text, length: {}, widget: {{{}}}}},\n", index, length, kind.at(index * 256));
+    points += fmt::format("    t{}: {{type: text, length: {}, widget: {{{}}}}},\n", index, length,
+                          kind.at(index * 256));
   return points;
 }
 
@@ -155,7 +162,8 @@ TEST(Burst, FitsTheSmallestDgus2BufferHoweverItIsServed) {
     for (const auto* serving : {"serve_after=5ms", "serve_every=20ms"}) {
       for (const std::size_t length : {30, 232}) {
         const auto& kind = panel_kind(name);
-        Rig rig(kind.map(texts(kind, 40, length), "", "duplex: full") + "#! quirks a buffer=256 " + serving + "\n");
+        Rig rig(kind.map(texts(kind, 40, length), "", "duplex: full") + "#! quirks a buffer=256 " + serving +
+                "\n");
         rig.wait(1s);
         EXPECT_LT(burst(rig, 40, length, 'x'), length == 30 ? 400ms : 2600ms) << name << serving << length;
         EXPECT_EQ(rig.wire().violations() + rig.counters().repairs, 0U) << name << serving << length;

@@ -74,14 +74,16 @@ std::span<const PanelKind> panel_kinds_with_quirks() {
     add("xfd_crc", "program", "program=700ms");
     add("xfd", "start", "start_value=25");
     add("xfd_crc", "slow_pages", "page_load=300ms");
-    add("xfd_crc", "mix", "rebuild=on other_pages=blank start_value=25 clamp=100 dim_reading=on typing=300ms");
+    add("xfd_crc", "mix",
+        "rebuild=on other_pages=blank start_value=25 clamp=100 dim_reading=on typing=300ms");
     add("sfd", "mix", "serve_every=30ms rebuild=on other_pages=silent page_load=100ms program=700ms");
     add("dgus", "stopped", "stopped_run_time=on");
     add("dgus_crc", "mix", "stopped_run_time=on serve_every=80ms start_value=25 program=700ms");
     add("dgus2_silent", "silence", "buffer=256 serve_after=5ms");
     add("dgus2", "program", "program=700ms");
     add("dgus2_crc", "start", "start_value=25");
-    add("dgus2_crc", "mix", "buffer=256 serve_every=20ms cycle=20ms page_load=600ms start_value=25 program=700ms");
+    add("dgus2_crc", "mix",
+        "buffer=256 serve_every=20ms cycle=20ms page_load=600ms start_value=25 program=700ms");
     add("freeport", "short", "short_replies=on");
     add("freeport", "mix", "short_replies=on start_value=25 program=3s");
     return all;

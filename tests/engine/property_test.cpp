@@ -52,7 +52,11 @@ std::string text_input(const PanelKind& kind) {
 /// Plays moves on a rig, and remembers what the operator really did.
 class Player {
  public:
-  Player(const PanelKind& kind, std::uint64_t seed) : kind_(kind), rig_(kind.map(kind.usual_points() + text_input(kind), kind.has_quirk("start_value") ? kind.marker() : ""), seed) {
+  Player(const PanelKind& kind, std::uint64_t seed)
+      : kind_(kind),
+        rig_(kind.map(kind.usual_points() + text_input(kind),
+                      kind.has_quirk("start_value") ? kind.marker() : ""),
+             seed) {
     if (kind.loses_widgets()) {
       rig_.console("place a/flow 1");
       rig_.console("place a/trim 1");
@@ -132,7 +136,8 @@ class Player {
     if (keys > Duration::zero()) typed_.insert(rig_.shown("name"));
   }
 
-  /// A page that is entered and left between two polls resets its widgets unseen, and no finger is that quick.
+  /// A page that is entered and left between two polls resets its widgets unseen, and no finger is that
+  /// quick.
   bool is_time_for_a_turn(int page) {
     if (!kind_.loses_widgets()) return true;
     rig_.wait_until([this] { return rig_.now() > last_turn_ + 1s; }, 1s);
@@ -179,7 +184,8 @@ int setting(const char* variable, int otherwise) {
 }
 
 class AnyHistory : public testing::TestWithParam<PanelKind> {};
-INSTANTIATE_TEST_SUITE_P(, AnyHistory, testing::ValuesIn(panel_kinds_with_quirks()), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(, AnyHistory, testing::ValuesIn(panel_kinds_with_quirks()),
+                         testing::PrintToStringParamName());
 
 TEST_P(AnyHistory, EndsWithATrueScreenAndInventsNoTouch) {
   rc::detail::TestParams parameters;
@@ -214,16 +220,23 @@ void replay(std::string_view kind, std::uint64_t seed,
   EXPECT_TRUE(result.is<rc::detail::SuccessResult>());
 }
 
-//TEMP
+// TEMP
 TEST(Temp, Replay) {
   if (!std::getenv("R")) return;
   std::istringstream in(std::getenv("R"));
-  std::string kind, name; int seed, v, ms; in >> kind >> seed;
-  rc::detail::checkTestable([&] { Player player(panel_kind(kind), seed);
-  while (in >> name >> v >> ms) player.play({int(std::ranges::find(act_names, name) - act_names.begin()), v, ms});
-  player.finish(); }, rc::detail::TestMetadata{}, rc::detail::TestParams{.maxSuccess = 1, .disableShrinking = true});
+  std::string kind, name;
+  int seed, v, ms;
+  in >> kind >> seed;
+  rc::detail::checkTestable(
+      [&] {
+        Player player(panel_kind(kind), seed);
+        while (in >> name >> v >> ms)
+          player.play({int(std::ranges::find(act_names, name) - act_names.begin()), v, ms});
+        player.finish();
+      },
+      rc::detail::TestMetadata{}, rc::detail::TestParams{.maxSuccess = 1, .disableShrinking = true});
 }
-//ENDTEMP
+// ENDTEMP
 TEST(RareHistory, ALateUploadAfterAReboot) {
   replay("dgus_crc", 311, {{Act::reboot, 0, 154}, {Act::noise, 16, 4}, {Act::enter, 2, 0}});
 }

@@ -10,7 +10,8 @@ class SoundWire : public testing::TestWithParam<PanelKind> {
  protected:
   Rig rig{GetParam().map(GetParam().usual_points())};
 };
-INSTANTIATE_TEST_SUITE_P(, SoundWire, testing::ValuesIn(panel_kinds_with_quirks()), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(, SoundWire, testing::ValuesIn(panel_kinds_with_quirks()),
+                         testing::PrintToStringParamName());
 
 TEST_P(SoundWire, AFirstZeroIsSentAndAnUnwrittenWidgetIsLeftAlone) {
   rig.write("flow", Number(0));

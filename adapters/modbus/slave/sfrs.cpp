@@ -33,7 +33,8 @@ std::uint16_t backlight_level(const Asking& asking) {
   constexpr double scale = sfr::brightest / 100.0;
   const auto point = asking.panel().backlight_point();
   const auto& own_level = asking.plant().panel(asking.unit.panel).backlight;
-  if (own_level && !asking.plant().point(point).raw) return static_cast<std::uint16_t>(std::lround(*own_level * scale));
+  if (own_level && !asking.plant().point(point).raw)
+    return static_cast<std::uint16_t>(std::lround(*own_level * scale));
   return point_or_in_force(asking, point, scale, sfr::backlight);
 }
 

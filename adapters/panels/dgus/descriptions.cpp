@@ -46,8 +46,10 @@ constexpr auto controls = std::to_array<Control>({
      "x=1 y=2 color=3 left=4 top=5 right=6 bottom=7 width=6 height=7 text_length=8 font=9H wide_font=9L "
      "font_width=10H font_height=10L spacing=11L line_spacing=12H"},
     {"clock", "x=1 y=2 color=3 font=4H font_width=4L time_format=5", 0},
-    {"analog_clock", "x=1 y=2 hour_icon=3 hour_pivot_x=4 hour_pivot_y=5 minute_icon=6 minute_pivot_x=7 minute_pivot_y=8 "
-     "second_icon=9 second_pivot_x=10 second_pivot_y=11 library=12H", 1},
+    {"analog_clock",
+     "x=1 y=2 hour_icon=3 hour_pivot_x=4 hour_pivot_y=5 minute_icon=6 minute_pivot_x=7 minute_pivot_y=8 "
+     "second_icon=9 second_pivot_x=10 second_pivot_y=11 library=12H",
+     1},
     {"hex", "x=1 y=2 color=3 text_length=4H font=4L font_width=5H separators=5L"},
     {"curve",
      "left=1 top=2 right=3 bottom=4 width=3 height=4 center_y=5 center_value=6 color=7 gain=8 channel=9H "

@@ -36,7 +36,9 @@ class Dgus1Protocol final : public SharedProtocol {
     return {.location = page_register, .units = 2, .layout = ranged_layout(2, 0, 0xFFFF)};
   }
   std::optional<Placement> backlight() const override {
-    return Placement{.location = backlight_register, .layout = percent_layout(1, full_backlight), .level_at_boot = Bytes{full_backlight}};
+    return Placement{.location = backlight_register,
+                     .layout = percent_layout(1, full_backlight),
+                     .level_at_boot = Bytes{full_backlight}};
   }
 
   Result<std::vector<Bytes>> write(Location location, ByteView bytes) const override {

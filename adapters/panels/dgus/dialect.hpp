@@ -34,7 +34,7 @@ struct Dialect {
   Generation generation = Generation::dgus1;
   std::uint16_t header = usual_header;
   bool crc = false;
-  bool t5 = false;  ///< The older DGUS II chip.
+  bool t5 = false;         ///< The older DGUS II chip.
   bool t5_buzzer = false;  ///< It is known to have a buzzer, and no audio.
 };
 

@@ -127,7 +127,8 @@ const WidgetForm& form_of(const WidgetConfig& widget) {
 }
 
 std::optional<Misplaced> misplaced_text(const PointConfig& point, const WidgetConfig& widget) {
-  const bool takes_text = widget.property == "unit" || widget.property == "time_format" || widget.property == "separators";
+  const bool takes_text =
+      widget.property == "unit" || widget.property == "time_format" || widget.property == "separators";
   const bool is_text = point.type == Type::text || widget.type == Type::text;
   if (!takes_text && (!widget.format.empty() || (is_text && !widget.property.ends_with("color")))) {
     return Misplaced{"property",

@@ -35,18 +35,19 @@ Traits::Acknowledgement acknowledgement_in(const Options& options) {
 class Dgus2Protocol final : public dgus::SharedProtocol {
  public:
   Dgus2Protocol(dgus::Dialect dialect, Traits::Acknowledgement acknowledgement)
-      : SharedProtocol(dialect,
-                       // Where an 8051 program serves the port, it has 256 bytes and parses after 5 ms of silence.
-                       {.buffer_bytes = 240,
-                        .buffer_silence = std::chrono::milliseconds(8),
-                        // What a T5 can time, in its steps of 5 ms.
-                        .longest_screen_saver = std::chrono::seconds(327),
-                        .acknowledgement = acknowledgement,
-                        .acknowledgement_size = dgus::frame_size(dialect, 3),
-                        .needs_own_bus = "a DGUS II panel has no address, as its header is fixed",
-                        .status_location = locate(Area::variables, page_now_vp),
-                        .status_units = status_words},
-                       system_commands()) {}
+      : SharedProtocol(
+            dialect,
+            // Where an 8051 program serves the port, it has 256 bytes and parses after 5 ms of silence.
+            {.buffer_bytes = 240,
+             .buffer_silence = std::chrono::milliseconds(8),
+             // What a T5 can time, in its steps of 5 ms.
+             .longest_screen_saver = std::chrono::seconds(327),
+             .acknowledgement = acknowledgement,
+             .acknowledgement_size = dgus::frame_size(dialect, 3),
+             .needs_own_bus = "a DGUS II panel has no address, as its header is fixed",
+             .status_location = locate(Area::variables, page_now_vp),
+             .status_units = status_words},
+            system_commands()) {}
 
   Placement page() const override {
     return {.location = locate(Area::page), .layout = ranged_layout(2, 0, 0xFFFF)};
@@ -105,7 +106,8 @@ class Dgus2Protocol final : public dgus::SharedProtocol {
     if (body.size() < 4 || body[0] != dgus::write_variables_code) return std::nullopt;
     const auto vp = word_at(body, 1);
     // Emptying a curve must not overtake samples that still wait.
-    if (vp >= first_curve_length_vp && vp < append_curves_vp) return locate(Area::variables, append_curves_vp);
+    if (vp >= first_curve_length_vp && vp < append_curves_vp)
+      return locate(Area::variables, append_curves_vp);
     if (!is_mailbox(vp) || body[3] == 0) return std::nullopt;
     return locate(Area::variables, vp);
   }
@@ -163,7 +165,7 @@ ProtocolKind kind() {
             const dgus::Dialect dialect{.generation = Generation::dgus2,
                                         .crc = options.flag("crc").value_or(false),
                                         .t5 = options.word("model") == "t5",
- .t5_buzzer = options.flag("buzzer").value_or(false)};
+                                        .t5_buzzer = options.flag("buzzer").value_or(false)};
             return std::make_unique<Dgus2Protocol>(dialect, acknowledgement_in(options));
           }};
 }

@@ -25,7 +25,8 @@ constexpr unsigned uploads_flag = 0x10;  // On T5 this is the SD port.
 constexpr unsigned touch_sound_flag = 0x08;
 constexpr unsigned standby_flag = 0x04;
 constexpr unsigned rotation_flags = 0x03;
-/// A T5 applies a change once a cycle and shows no sign of it; a read before that would undo it with the next.
+/// A T5 applies a change once a cycle and shows no sign of it; a read before that would undo it with the
+/// next.
 constexpr auto settling_time = std::chrono::milliseconds(50);
 
 std::int64_t standby_steps_a_second(const dgus::Dialect& dialect) {
@@ -45,9 +46,10 @@ Step change_flags(const Call& call, unsigned mask, unsigned flags,
 
 /// A dimmed panel stays so, with standby off, until its backlight is written.
 Step rewrite_backlight(const Call& call) {
-  auto step = read_then(call, locate(Area::variables, backlight_vp), 1, [call](ByteView levels) -> Step::Next {
-    return send_in_turn(write_variables(call.dialect, backlight_vp, levels));
-  });
+  auto step =
+      read_then(call, locate(Area::variables, backlight_vp), 1, [call](ByteView levels) -> Step::Next {
+        return send_in_turn(write_variables(call.dialect, backlight_vp, levels));
+      });
   step.pause_before = settling_time;
   return step;
 }
@@ -123,7 +125,8 @@ void add_settings_commands(dgus::CommandTable& table) {
             set_rotation);
   table.add(dgus::as_setting({"enable_uploads", "Makes a T5L report touches unasked, or stop", {enabled}}),
             set_uploads_or_sd_port);
-  table.add(dgus::as_setting({"enable_touch", "Turns a T5L's touch screen on or off", {enabled}}), switch_touch);
+  table.add(dgus::as_setting({"enable_touch", "Turns a T5L's touch screen on or off", {enabled}}),
+            switch_touch);
   table.add(dgus::for_maintenance({"enable_sd_port", "Opens or closes a T5's SD port", {enabled}}),
             set_uploads_or_sd_port);
 }

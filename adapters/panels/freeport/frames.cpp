@@ -46,7 +46,8 @@ Parsed ending_at(ByteView received, std::size_t end) {
   return {Parsed::Kind::frame, end + 1, {copy_of(received.subspan(1, end - 1))}};
 }
 
-/// The frame whose `units` start at `data_at`. Its body has the count of a block, whether or not the frame does.
+/// The frame whose `units` start at `data_at`. Its body has the count of a block, whether or not the frame
+/// does.
 Parsed contents_at(const MemoryForm& form, ByteView received, std::size_t data_at, std::uint64_t units) {
   const auto address =
       static_cast<std::uint32_t>(get_unsigned(received.subspan(3, form.address_size), little));
@@ -66,13 +67,15 @@ Parsed contents_at(const MemoryForm& form, ByteView received, std::size_t data_a
   return parsed;
 }
 
-/// The manual's text upload has a count, and its table of replies has none. The reply to `request` is taken in
-/// either form. Data can look like both; the longer form is waited for, until the line is silent.
+/// The manual's text upload has a count, and its table of replies has none. The reply to `request` is taken
+/// in either form. Data can look like both; the longer form is waited for, until the line is silent.
 Parsed parse_block(const MemoryForm& form, ByteView received, ByteView request, bool at_silence) {
   const std::size_t count_at = 3U + form.address_size;
   const std::size_t data_at = count_at + form.unit_size;
   if (received.size() < data_at) return {Parsed::Kind::incomplete};
-  const auto count_in = [&](ByteView frame) { return get_unsigned(frame.subspan(count_at, form.unit_size), little); };
+  const auto count_in = [&](ByteView frame) {
+    return get_unsigned(frame.subspan(count_at, form.unit_size), little);
+  };
   auto counted = contents_at(form, received, data_at, count_in(received));
   if (request.size() != data_at + 1 || !std::ranges::equal(received.first(count_at), request.first(count_at)))
     return counted;
@@ -80,7 +83,8 @@ Parsed parse_block(const MemoryForm& form, ByteView received, ByteView request, 
   auto likelier = contents_at(form, received, count_at, count_in(request));
   auto& other = counted;
   if (count_in(received) == count_in(request)) std::swap(likelier, other);
-  const bool may_be = likelier.kind == Parsed::Kind::frame || (likelier.kind == Parsed::Kind::incomplete && !at_silence);
+  const bool may_be =
+      likelier.kind == Parsed::Kind::frame || (likelier.kind == Parsed::Kind::incomplete && !at_silence);
   return may_be ? likelier : other;
 }
 
@@ -126,8 +130,9 @@ Read read_frame(Location location, std::uint16_t units) {
 }
 
 bool is_block_read(ByteView frame) {
-  return frame.size() > 3 && frame[2] == reading &&
-         std::ranges::any_of(memory_forms, [&](const auto& f) { return frame[1] == f.block && f.block != f.single; });
+  return frame.size() > 3 && frame[2] == reading && std::ranges::any_of(memory_forms, [&](const auto& f) {
+           return frame[1] == f.block && f.block != f.single;
+         });
 }
 
 Parsed parse_frame(ByteView received, ByteView last_block_read, bool at_silence) {
@@ -139,7 +144,8 @@ Parsed parse_frame(ByteView received, ByteView last_block_read, bool at_silence)
   if (form == memory_forms.end() && type != clock_type) return {};
   if (received.size() > 2 && received[2] != reading) return {};
   if (received.size() < 5) return {Parsed::Kind::incomplete};
-  // The manual's table has the clock under the page's type. A page's frame ends where the seconds' high byte is.
+  // The manual's table has the clock under the page's type. A page's frame ends where the seconds' high byte
+  // is.
   if (type == clock_type || (form->memory == Memory::page && received[4] == 0)) {
     auto clock = ending_at(received, 3 + clock_size);
     if (clock.kind == Parsed::Kind::frame) clock.message.body[0] = clock_type;

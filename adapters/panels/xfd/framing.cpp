@@ -328,7 +328,8 @@ Parsed parse_bare_string(const Settings& settings, ByteView received) {
   const bool starts_right =
       settings.report_str_start ? received[0] == *settings.report_str_start : received[0] != command_header;
   const auto text = received.subspan(settings.report_str_start ? 1 : 0);
-  if (!starts_right || text.size() > settings.model.text_limit || !std::ranges::all_of(text, is_text_byte)) return {};
+  if (!starts_right || text.size() > settings.model.text_limit || !std::ranges::all_of(text, is_text_byte))
+    return {};
   return string_up_to(settings, received, received.size(), received.size());
 }
 

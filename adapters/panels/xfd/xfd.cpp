@@ -121,7 +121,8 @@ class XfdProtocol final : public Protocol {
     if (command.name == "get_text") {
       step.then = [give_text = std::move(step.then)](const Message& answer) -> Step::Next {
         if (!std::holds_alternative<Unavailable>(answer.meaning)) return give_text(answer);
-        return refusal(Reply::Outcome::failed, "the panel failed to get that text; check the id and the page");
+        return refusal(Reply::Outcome::failed,
+                       "the panel failed to get that text; check the id and the page");
       };
     }
     if (command.name == "calibrate") step.extra_timeout = std::chrono::seconds(1);

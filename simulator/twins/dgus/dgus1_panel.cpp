@@ -115,7 +115,8 @@ void Dgus1Panel::store(std::size_t address, std::uint64_t number, std::size_t si
 
 void Dgus1Panel::update_registers(TimePoint now) {
   const auto running = static_cast<std::uint64_t>((now - started_at_) / std::chrono::seconds(1));
-  const std::uint64_t seconds = quirks().stopped_run_time ? 0 : std::min<std::uint64_t>(running, 10000 * 3600 - 1);
+  const std::uint64_t seconds =
+      quirks().stopped_run_time ? 0 : std::min<std::uint64_t>(running, 10000 * 3600 - 1);
   store(reg::run_time, to_bcd(seconds / 3600 * 10000 + seconds / 60 % 60 * 100 + seconds % 60), 4);
 
   const CalendarTime time = clock_.read(now);

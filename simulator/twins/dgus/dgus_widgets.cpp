@@ -93,15 +93,17 @@ constexpr auto control_records = std::to_array<std::pair<std::string_view, std::
     {"word_art", "x y first_icon library. opaque. digits. decimals. -. align."},
     {"slideshow", "first_page last_page period."},
     {"dial", "first_icon pivot_x pivot_y x y min max start end -. library. opaque."},
-    {"bit_icons", "- mask icon_mode. arrangement. opaque. library. "
- "off_icon last_off_icon first_icon last_icon x y spacing"},
+    {"bit_icons",
+     "- mask icon_mode. arrangement. opaque. library. "
+     "off_icon last_off_icon first_icon last_icon x y spacing"},
     {"number", "x y color font. font_width. align. digits. decimals. -. unit"},
     {"text",
      "x y color left top right bottom text_length font. wide_font. font_width. font_height. -. spacing. "
      "line_spacing."},
     {"clock", "x y color font. font_width. time_format"},
-    {"analog_clock", "x y hour_icon hour_pivot_x hour_pivot_y minute_icon minute_pivot_x minute_pivot_y second_icon "
- "second_pivot_x second_pivot_y library."},
+    {"analog_clock",
+     "x y hour_icon hour_pivot_x hour_pivot_y minute_icon minute_pivot_x minute_pivot_y second_icon "
+     "second_pivot_x second_pivot_y library."},
     {"hex", "x y color text_length. font. font_width. separators."},
     {"curve", "left top right bottom center_y center_value color gain channel. spacing."},
     {"drawing", "left top right bottom dashes."},

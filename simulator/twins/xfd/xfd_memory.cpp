@@ -44,7 +44,9 @@ XfdMemory XfdMemory::controls_only() const {
 
 void XfdMemory::restore_controls(const XfdMemory& saved,
                                  const std::function<bool(std::uint16_t id)>& is_chosen) {
-  const auto chosen = [&](const auto& entry) { return entry.first.is_a_controls() && is_chosen(entry.first.id); };
+  const auto chosen = [&](const auto& entry) {
+    return entry.first.is_a_controls() && is_chosen(entry.first.id);
+  };
   const auto restore = [&](auto& held, const auto& from) {
     std::erase_if(held, chosen);
     std::ranges::copy_if(from, std::inserter(held, held.end()), chosen);

@@ -70,7 +70,7 @@ TEST(Classifier, ReadsOfAnOutput) {
                  {"perhaps noise", a_value, once_without_crc(another_value), read_again},
                  {"the value before is still there", just_written, the_value_before, lost_write},
                  {"zero, which a lost write and a reboot both explain", just_written, zero, lost_output},
-{"a bar that was given too much", just_written, its_limit, changed_by_panel},
+                 {"a bar that was given too much", just_written, its_limit, changed_by_panel},
                  {"at its limit, though it had kept our value", a_value, its_limit, lost_output},
                  {"it never keeps a value", never_kept, zero, changed_by_panel},
              });
@@ -91,7 +91,10 @@ TEST(Classifier, ReadsOfAnInput) {
           {"changed from 0, with no witness", a_zero, with(Proof::none, another_value), entry},
           {"wiped, with no witness", a_value, with(Proof::none, zero), reboot},
           {"changed in an outage", a_value, with(Proof::none_after_outage, another_value), entry},
- {"the same, where the project has starting values", {.is_evidence = true, .starts_blank = false}, with(Proof::none_after_outage, another_value), reboot},
+          {"the same, where the project has starting values",
+           {.is_evidence = true, .starts_blank = false},
+           with(Proof::none_after_outage, another_value),
+           reboot},
           {"read for the first time", nothing, another_value, check_witnesses},
           {"what the panel starts with", nothing, with(Proof::no_reboot, another_value), changed_by_panel},
           {"as just uploaded", a_value, {.confirms_upload = true}, entry},
@@ -99,7 +102,8 @@ TEST(Classifier, ReadsOfAnInput) {
           {"the value before is still there", just_written, the_value_before, lost_write},
           {"not what our first write says", first_write, another_value, lost_write},
           {"neither ours nor the one before", just_written, with(Proof::no_reboot, another_value), entry},
-          {"the panel refuses every write", never_kept, with(Proof::none, the_value_before), changed_by_panel},
+          {"the panel refuses every write", never_kept, with(Proof::none, the_value_before),
+           changed_by_panel},
           {"a setpoint never adopts a wipe", never_kept, with(Proof::no_reboot, the_zero_before), lost_write},
       });
 }
@@ -122,22 +126,23 @@ TEST(Classifier, AValueThatThePanelMayHaveClamped) {
       .matches_earlier = true, .matches_limit = true, .is_evidence = true, .may_be_clamped = true};
   for (const auto role : {Role::output, Role::input}) {
     check_rows(role, {
-        {"seen once", just_written, less, lost_write},
-        {"seen after a second write", just_written, less_again, clamped},
-        {"two writes may have been lost", just_written, as_before, lost_write},
-        {"but not so many", never_kept, as_before, clamped},
-        {"its limit is known", {.verified = false, .has_limit = true}, as_before, clamped},
-    });
+                         {"seen once", just_written, less, lost_write},
+                         {"seen after a second write", just_written, less_again, clamped},
+                         {"two writes may have been lost", just_written, as_before, lost_write},
+                         {"but not so many", never_kept, as_before, clamped},
+                         {"its limit is known", {.verified = false, .has_limit = true}, as_before, clamped},
+                     });
   }
 }
 
 TEST(Classifier, ABacklightThatReadsLow) {
   constexpr Seen dim{.may_be_dimmed = true};
-  check_rows(Role::output, {
-      {"it had our level, so the panel sleeps", a_zero, dim, ignore},
-      {"our write may have been lost", {.verified = false}, dim, lost_write},
-      {"a second write did not wake it", {.verified = false, .rewritten = true}, dim, ignore},
-  });
+  check_rows(Role::output,
+             {
+                 {"it had our level, so the panel sleeps", a_zero, dim, ignore},
+                 {"our write may have been lost", {.verified = false}, dim, lost_write},
+                 {"a second write did not wake it", {.verified = false, .rewritten = true}, dim, ignore},
+             });
 }
 
 TEST(Classifier, AWidgetThatMayBeOnAnotherPage) {
@@ -145,10 +150,10 @@ TEST(Classifier, AWidgetThatMayBeOnAnotherPage) {
   constexpr Known twice{.verified = false, .is_evidence = true, .rewritten = true, .may_be_elsewhere = true};
   for (const auto role : {Role::output, Role::input}) {
     check_rows(role, {
-        {"blank after one write", once, the_zero_before, lost_write},
-        {"blank after two", twice, the_zero_before, out_of_reach},
-        {"still blank", {.is_evidence = true, .out_of_reach = true}, zero, out_of_reach},
-    });
+                         {"blank after one write", once, the_zero_before, lost_write},
+                         {"blank after two", twice, the_zero_before, out_of_reach},
+                         {"still blank", {.is_evidence = true, .out_of_reach = true}, zero, out_of_reach},
+                     });
   }
 }
 
@@ -163,19 +168,29 @@ TEST(Classifier, AnInputAfterThePanelMayHaveResetIt) {
   constexpr Seen blank = with(Proof::no_reboot, zero);
   constexpr Seen other = with(Proof::no_reboot, another_value);
   constexpr Seen start{.matches_start = true, .is_evidence = true, .proof = Proof::no_reboot};
-  check_rows(Role::input, {
-      {"wiped across a page turn", turned(kept, a_value), blank, panel_default},
-      {"at its starting value", turned(unknown, with_start), start, panel_default},
-      {"one touch entered it and turned the page", turned(unknown, with_start), other, entry},
-      {"the same where pages are rebuilt, but blank", turned(lost, a_value), other, entry},
-      {"they are rebuilt with values that we may not know", turned(lost, with_start), other, panel_default},
-      {"its 0 may have been read from another page", turned(unknown, a_zero), other, panel_default},
-      {"not on this panel", turned(kept, a_zero), other, entry},
-      {"the point only had that 0 from the panel", turned(lost, {.adopted = true}), other, changed_by_panel},
-      {"wiped along with outputs", {.is_evidence = true, .doubt = Doubt::contents_lost}, blank, panel_default},
-      {"changed along with outputs", {.is_evidence = true, .doubt = Doubt::contents_lost}, other, entry},
-      {"being typed in", a_value, {.is_evidence = true, .rested = false, .proof = Proof::no_reboot}, check_witnesses},
-  });
+  check_rows(
+      Role::input,
+      {
+          {"wiped across a page turn", turned(kept, a_value), blank, panel_default},
+          {"at its starting value", turned(unknown, with_start), start, panel_default},
+          {"one touch entered it and turned the page", turned(unknown, with_start), other, entry},
+          {"the same where pages are rebuilt, but blank", turned(lost, a_value), other, entry},
+          {"they are rebuilt with values that we may not know", turned(lost, with_start), other,
+           panel_default},
+          {"its 0 may have been read from another page", turned(unknown, a_zero), other, panel_default},
+          {"not on this panel", turned(kept, a_zero), other, entry},
+          {"the point only had that 0 from the panel", turned(lost, {.adopted = true}), other,
+           changed_by_panel},
+          {"wiped along with outputs",
+           {.is_evidence = true, .doubt = Doubt::contents_lost},
+           blank,
+           panel_default},
+          {"changed along with outputs", {.is_evidence = true, .doubt = Doubt::contents_lost}, other, entry},
+          {"being typed in",
+           a_value,
+           {.is_evidence = true, .rested = false, .proof = Proof::no_reboot},
+           check_witnesses},
+      });
 }
 
 TEST(Classifier, WhyOutputsWereLost) {
@@ -183,7 +198,9 @@ TEST(Classifier, WhyOutputsWereLost) {
   const std::vector<std::tuple<const char*, Losses, Cause>> rows{
       {"nothing was", {}, program},
       {"nothing speaks against a reboot", {.variables = 1}, Cause::reboot},
-      {"the marker is gone", {.variables = 1, .intact = 3, .marker_lost = true, .on_start_page = false}, Cause::reboot},
+      {"the marker is gone",
+       {.variables = 1, .intact = 3, .marker_lost = true, .on_start_page = false},
+       Cause::reboot},
       {"the marker is intact", {.variables = 5, .intact = 1, .proven_running = true}, program},
       {"another output is intact", {.variables = 2, .intact = 1}, program},
       {"one is, among many that are not", {.variables = 3, .intact = 1}, Cause::reboot},
@@ -193,11 +210,21 @@ TEST(Classifier, WhyOutputsWereLost) {
       {"only an input tells", {.inputs = 1}, Cause::reboot},
       {"with a turn to another page", {.widgets = 3, .on_start_page = false, .page_changed = true}, page},
       {"with a turn to the start page", {.widgets = 3, .page_changed = true}, possible_reboot},
-      {"and another page's are intact", {.widgets = 3, .intact = 1, .page_changed = true, .left_hosts_page = true}, page},
-      {"nobody seems to have left the host's page", {.widgets = 1, .page_changed = true, .left_hosts_page = true}, turn_or_reboot},
- {"and no turn would do that", {.widgets = 1, .page_changed = true, .left_hosts_page = true, .start_page_keeps_widgets = true}, Cause::reboot},
-      {"but turns are known to do that", {.widgets = 1, .page_changed = true, .left_hosts_page = true, .across_pages = AcrossPages::lost}, possible_reboot},
-      {"no turn resets the backlight", {.variables = 1, .page_changed = true, .across_pages = AcrossPages::lost}, Cause::reboot},
+      {"and another page's are intact",
+       {.widgets = 3, .intact = 1, .page_changed = true, .left_hosts_page = true},
+       page},
+      {"nobody seems to have left the host's page",
+       {.widgets = 1, .page_changed = true, .left_hosts_page = true},
+       turn_or_reboot},
+      {"and no turn would do that",
+       {.widgets = 1, .page_changed = true, .left_hosts_page = true, .start_page_keeps_widgets = true},
+       Cause::reboot},
+      {"but turns are known to do that",
+       {.widgets = 1, .page_changed = true, .left_hosts_page = true, .across_pages = AcrossPages::lost},
+       possible_reboot},
+      {"no turn resets the backlight",
+       {.variables = 1, .page_changed = true, .across_pages = AcrossPages::lost},
+       Cause::reboot},
       {"the page was entered again", {.widgets = 1, .intact = 1, .page_rebuilt = true}, page},
       {"a script changed a widget", {.widgets = 1, .intact = 1}, program},
   };
@@ -235,9 +262,10 @@ void for_all_facts(const std::function<void(const Known&, const Seen&)>& check) 
     auto bits = random();
     const auto among = [&bits](unsigned count) { return std::exchange(bits, bits / count) % count; };
     const auto bit = [&among] { return among(2) == 1; };
-    check({static_cast<Role>(among(3)), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(),
-           static_cast<AcrossPages>(among(3)), static_cast<Doubt>(among(3)), bit(), bit()},
-          {bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), static_cast<Proof>(among(4))});
+    check({static_cast<Role>(among(3)), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(),
+           bit(), static_cast<AcrossPages>(among(3)), static_cast<Doubt>(among(3)), bit(), bit()},
+          {bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(),
+           static_cast<Proof>(among(4))});
   }
 }
 
@@ -247,7 +275,8 @@ TEST(Classifier, WhateverTheFactsAPolledEntryNeedsAnUploadOrTheWitnesses) {
     ASSERT_NE(known.role, Role::output);
     if (seen.uploaded || seen.confirms_upload) return;
     ASSERT_TRUE(seen.confirmed && known.has_content && !known.write_waiting);
-    ASSERT_TRUE(seen.proof == Proof::no_reboot || (seen.proof != Proof::not_checked && !is_wipe(known, seen)));
+    ASSERT_TRUE(seen.proof == Proof::no_reboot ||
+                (seen.proof != Proof::not_checked && !is_wipe(known, seen)));
     ASSERT_TRUE(seen.rested && !seen.may_be_clamped);
     ASSERT_TRUE(known.doubt == Doubt::none || !looks_like_default(seen));
   });
