@@ -432,7 +432,8 @@ void Mirror::end_check(bool after_outage) {
     page_test_ = PageTest{lost.front(), std::move(*turn)};
   }
   recover(cause);
-  buttons_.check_passed(check_began_, [this](Stamp from, Stamp through) {
+  buttons_.check_passed(check_began_, [&](Stamp from, Stamp through) {
+    if (cause >= Cause::possible_reboot) return false;
     return !detector_.oldest_witness() || detector_.ran_throughout(from, through, false);
   });
   for (const auto [id, verdict] : changes_.end_check(check_began_, after_outage)) {
@@ -455,7 +456,7 @@ void Mirror::recover(Cause cause) {
     memory_.set_rewritten(id, losses_.was_never_read_back(id));
   }
   const bool turned = pages_.changed_at() || pages_.is_loading();
-  const Stamp from = turned ? pages_.steady_until() : 0;
+  const Stamp from = pages_.changed_at() ? pages_.steady_until() : 0;
   if (cause == Cause::page) pages_.learn(losses_.across_pages());
   losses_.clear();
   std::vector<SlotId> were_out_of_reach;
@@ -493,8 +494,11 @@ void Mirror::settle_page() {
 
 void Mirror::accept(SlotId id, const Change& change, Verdict verdict) {
   auto before = memory_[id].held;
+  // A doubt that arose after this was read still applies to the next read.
+  const auto doubt = change.known.doubt == Doubt::none ? memory_[id].doubt : Doubt::none;
   memory_.forget(id);
   observe(id, change);
+  memory_.set_doubt(id, doubt);
   memory_.clear_failures(id);
   memory_.set_adopted(id, verdict == Verdict::changed_by_panel);
   pages_.on_answer(id, change.stamp, verdict != Verdict::changed_by_panel && change.seen.is_evidence);

@@ -321,3 +321,19 @@ def test_a_broadcast_reaches_every_panel_and_asks_nothing(start, mqtt):
         site.panel.wait_shown(f"{name}/level", 42)
         mqtt.wait_for(f"panelgate/{name}/page", "4")
     assert site.do.refusal("get_page")[0] == "unsupported"
+
+
+def test_a_page_that_rebuilds_its_widgets_is_repainted_and_its_default_is_no_entry(start, mqtt):
+    site = start(panel_yaml("""
+        level: {initial: 5, widget: {id: 1}}
+        setpoint: {initial: 70, widget: {id: 2, input: true}}
+    """))
+    site.panel.wait_shown("boiler/setpoint", 70)
+    site.panel.console("quirks boiler rebuild=on")
+    site.panel.console("place boiler/setpoint 1")
+    site.panel.console("page boiler 1")
+    mqtt.wait_for("panelgate/boiler/page", "1")
+    assert holds_for(lambda: mqtt.latest("panelgate/boiler/page") == "1", 1)
+    wait_for_value(lambda: site.do("get_value", widget=2), {"value": 70})
+    assert set(mqtt.payloads("panelgate/boiler/setpoint")) == {"70"}
+    assert mqtt.objects(EVENTS) == []

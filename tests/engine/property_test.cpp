@@ -241,6 +241,22 @@ TEST(RareHistory, ALateUploadAfterAReboot) {
   replay("dgus_crc", 311, {{Act::reboot, 0, 154}, {Act::noise, 16, 4}, {Act::enter, 2, 0}});
 }
 
+TEST(RareHistory, AHostWritesAnInputJustAfterItsPageWasLeft) {
+  replay("xfd_crc_failed", 631, {{Act::page, 5, 0}, {Act::output, 0, 45}, {Act::reboot, 0, 46}, {Act::input, 12, 0}});
+}
+
+TEST(RareHistory, ARebootWhileAPageLoadsLeavesOneOutputAsItWas) {
+  replay("xfd_crc_program", 794, {{Act::output, 15, 0}, {Act::output, 0, 73}, {Act::output, 0, 91}, {Act::page, 1, 0}, {Act::reboot, 54, 0}, {Act::output, 0, 736}});
+}
+
+TEST(RareHistory, APageIsTurnedBeforeAnEntryOnTheLastIsChecked) {
+  replay("xfd_crc_mix", 170, {{Act::noise, 1, 0}, {Act::enter, 7, 0}, {Act::page, 1, 0}});
+}
+
+TEST(RareHistory, AButtonStartsAtItsCodeInARebootThatIsNeverProven) {
+  replay("freeport_mix", 507, {{Act::output, 0, 109}, {Act::output, 1, 659}, {Act::reboot, 8, 148}, {Act::output, 8, 624}, {Act::output, 0, 1252}, {Act::reboot, 0, 0}, {Act::page, 1, 0}});
+}
+
 TEST(RareHistory, APressJustBeforeAReplug) {
   replay("freeport", 781, {{Act::press, 1, 0}, {Act::plug, 0, 0}});
 }

@@ -62,6 +62,23 @@ TEST_F(Console, APressIsUploadedUnlessSilent) {
   EXPECT_EQ(host_hears(), "5A A5 06 83 50 20 01 00 01");
 }
 
+TEST_F(Console, QuirksAddUpAndOffRestoresThePanelsOwn) {
+  type("quirks hall buffer=256");
+  EXPECT_EQ(type("quirks hall cycle=20ms"), "hall quirks: buffer=256 page_load=200ms cycle=20ms");
+  EXPECT_EQ(type("quirks hall off"), "hall quirks: page_load=200ms cycle=40ms");
+}
+
+TEST_F(Console, AQuirkOrAPlaceThatMeansNothingToThePanelIsRefused) {
+  EXPECT_TRUE(type("quirks hall rebuild=on").starts_with("error: "));
+  EXPECT_TRUE(type("place hall/level 1").starts_with("error: "));
+}
+
+TEST_F(Console, ASecondOrderWithinADgus2CycleReplacesTheFirst) {
+  type("quirks hall cycle=500ms");
+  host_sends("5A A5 07 82 00 84 5A 01 00 01 5A A5 07 82 00 84 5A 01 00 02");
+  EXPECT_EQ(logged(), (LogLines{"hall refused a frame: an order at 0x0084 replaced one that was still waiting", "hall/page shows 2"}));
+}
+
 TEST_F(Console, APageIsTurnedByNameOrNumber) {
   type("page hall alarms");
   type("page hall 7");

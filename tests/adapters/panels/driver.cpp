@@ -49,6 +49,7 @@ std::string Driver::send(std::string_view command, std::string_view fields) {
 
 std::string Driver::ask(std::string_view command, std::string_view fields, std::string_view received) {
   auto next = start(command, fields);
+  if (const auto* step = std::get_if<panels::Step>(&next)) protocol_->note_sent(step->frame);
   for (const auto& message : receive(hex(received))) {
     const auto* step = std::get_if<panels::Step>(&next);
     if (step != nullptr && step->is_answer(message)) next = step->then(message);
@@ -79,7 +80,10 @@ std::vector<panels::Message> Driver::receive(ByteView stream, std::size_t chunk)
     auto parsed = protocol_->parse(stream.subspan(start, arrived - start));
     if ((parsed.kind == panels::Parsed::Kind::incomplete || start == arrived) && arrived < stream.size()) {
       arrived += std::min(chunk, stream.size() - arrived);
-    } else if (parsed.kind == panels::Parsed::Kind::frame) {
+      continue;
+    }
+    if (parsed.kind == panels::Parsed::Kind::incomplete) parsed = protocol_->parse_at_silence(stream.subspan(start));
+    if (parsed.kind == panels::Parsed::Kind::frame) {
       messages.push_back(std::move(parsed.message));
       start += parsed.size;
     } else {

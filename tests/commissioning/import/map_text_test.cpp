@@ -124,7 +124,7 @@ TEST(ImportedMap, KeysAreButtonsUnlessTheirVariableIsAValue) {
       {{}, {key_at(0x1000, "01 00 02"), key_at(0x1000, "13 00 01")}, {"code: 0x0200}", "code: 0x0008}"}},
       {{},
        {key_at(0x1000, "00 00 00")},
-       {"#   VP 0x1000: key (code 0x0000) on page 0: code 0 cannot be told from no press"}},
+       {"#   VP 0x1000: key (code 0x0000) on page 0: code 0 is seen only in uploads"}},
       {{}, {key_at(0x1000, "12 00 01"), key_at(0x1000, "12 00 00")}, {"{vp: 0x1000, bit: 2, input: true}"}},
       {{display_record(0x00, 0x1000)},
        {key_at(0x1000, "00 00 02")},

@@ -55,7 +55,8 @@ inline std::string untested_commands(std::string_view protocol,
                                      std::initializer_list<std::span<const Conversation>> tables) {
   std::string untested;
   for (const auto* command : panels::find_protocol(protocol)->commands) {
-    bool tested = command->name == "page" || command->name == "backlight" || command->name == "self_test";
+    bool tested = command->name == "page" || command->name == "backlight" || command->name == "self_test" ||
+                  (protocol == "dgus" && command->name == "screen_saver");
     for (const auto table : tables) {
       for (const auto& conversation : table) tested |= conversation.command == command->name;
     }

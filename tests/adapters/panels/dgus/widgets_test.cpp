@@ -155,6 +155,16 @@ TEST(DgusWidgets, FindEachPropertyWhereChapter8PutsIt) {
       {{"color", described("curve")}, Number(0x00FF00), "05 82 50 07 07 E0"},
       {{"gain", described("curve")}, Number(23), "05 82 50 08 00 17"},
       {{"first_row", described("table", {{"other_byte", 0}})}, Number(9), "05 82 50 02 00 09"},
+      {{"row_header_hidden", described("table", {{"other_byte", 0}})}, Number(1), "05 82 50 0C 00 01"},
+      {{"icon_mode", described("bit_icons", {{"other_byte", 1}})}, Number(7), "05 82 50 03 07 01"},
+      {{"hour_icon", described("analog_clock")}, Number(4), "05 82 50 03 00 04"},
+      {{"minute_pivot_x", described("analog_clock")}, Number(4), "05 82 50 07 00 04"},
+      {{"second_pivot_y", described("analog_clock")}, Number(4), "05 82 50 0B 00 04"},
+      {{"separators", described("hex", {{"other_byte", 8}}), Type::text},
+       "--",
+       "13 82 50 05 08 2D 2D 00 00 00 00 00 00 00 00 00 00 00 00 00"},
+      {{"dashes", described("drawing"), Type::u32}, Number(0x10041004), "09 82 50 05 5A 10 04 10 04 00"},
+      {{"dashes", described("drawing"), Type::u32}, Number(0), "09 82 50 05 00 00 00 00 00 00"},
   });
 }
 

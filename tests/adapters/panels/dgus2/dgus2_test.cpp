@@ -27,7 +27,10 @@ constexpr auto t5l_conversations = std::to_array<Conversation>({
      "> 04 83 00 82 01; < 06 83 00 82 01 50 00; > 07 82 00 82 50 14 03 E8; "
      "> 04 83 00 80 02; < 08 83 00 80 02 00 14 00 38; > 07 82 00 80 5A 14 00 3C"},
     {"screen_saver", "seconds=0",
-     "> 04 83 00 80 02; < 08 83 00 80 02 00 14 00 3C; > 07 82 00 80 5A 14 00 38"},
+     "> 04 83 00 80 02; < 08 83 00 80 02 00 14 00 3C; > 07 82 00 80 5A 14 00 38; "
+     "> 04 83 00 82 01; < 06 83 00 82 01 50 14; > 05 82 00 82 50 14"},
+    {"enable_touch", "enabled=off", "> 07 82 00 FC 55 AA 5A 5A"},
+    {"enable_touch", "enabled=on", "> 07 82 00 FC 00 00 00 00"},
     {"rotate", "degrees=180", "> 04 83 00 80 02; < 08 83 00 80 02 00 14 00 39; > 07 82 00 80 5A 14 00 3A"},
     {"rotate", "degrees=45", "! the field \"degrees\" takes 0, 90, 180 or 270"},
     {"enable_uploads", "enabled=no", "! the field \"enabled\" takes true or false, not \"no\""},
@@ -43,6 +46,9 @@ constexpr auto t5l_conversations = std::to_array<Conversation>({
     {"flash_save", "address=0x10002 vp=0x1000 words=2",
      "> 0B 82 00 08 A5 01 00 02 10 00 00 02; > 04 83 00 08 01; < 06 83 00 08 01 00 01"},
     {"flash_save", "address=0 vp=0x1001 words=2", "! the field \"vp\" must be even"},
+    {"flash_save", "address=0x30000 vp=0x1000 words=2",
+     "! the field \"address\" takes an integer from 0 to 163838, not \"0x30000\""},
+    {"flash_save", "address=0x27FFE vp=0x1000 words=4", "! so many words run past the flash's last, 0x027FFF"},
     {"reset", "", "> 07 82 00 04 55 AA 5A A5"},
     {"append_curve", "curve=1 values=3,4", "> 0D 82 03 10 5A A5 01 00 01 02 00 03 00 04"},
     {"clear_curve", "curve=7", "> 05 82 03 0F 00 00"},
@@ -62,6 +68,8 @@ constexpr auto t5_conversations = std::to_array<Conversation>({
      "> 04 83 00 80 02; < 08 83 00 80 02 00 14 00 38; > 07 82 00 80 00 14 00 28"},
     {"enable_uploads", "enabled=off", "! unsupported: only a T5L can do that"},
     {"play_audio", "clip=3 count=2 percent=50", "> 07 82 00 A0 03 02 80 00"},
+    {"enable_touch", "enabled=off", "! unsupported: only a T5L can do that"},
+    {"beep", "ms=500", "> 05 82 00 A0 00 01"},
     {"volume", "percent=100", "> 05 82 00 A1 FF 00"},
 });
 
@@ -74,6 +82,11 @@ TEST(Dgus2Commands, MakeTheFramesOfEachSystemVariable) {
 
 TEST(Dgus2Commands, UseTheOlderChipsUnitsAndFlagsOnAT5) {
   expect_conversations(Driver("dgus2", {{"model", std::string_view("t5")}}), t5_conversations);
+}
+
+TEST(Dgus2Commands, BeepForTheWholeTimeOnAT5ThatIsKnownToHaveABuzzer) {
+  EXPECT_EQ(Driver("dgus2", {{"model", std::string_view("t5")}, {"buzzer", true}}).send("beep", "ms=1000"),
+            "5A A5 05 82 00 A0 00 7D");
 }
 
 TEST(Dgus2Frames, IncludeAnAcknowledgement) {
@@ -115,13 +128,13 @@ TEST(Dgus2Backlight, IsReadBackWithoutTheStandbyLevelBesideIt) {
   EXPECT_EQ(contents.bytes, Bytes{0x50});
 }
 
-TEST(Dgus2Curves, AreEmptiedAndThenFilledInBlocksOfAtMost110Samples) {
+TEST(Dgus2Curves, AreEmptiedAndThenFilledInBlocksOfAtMost109Samples) {
   const Driver panel("dgus2");
-  const auto placement = panel.place({{"curve", 2}}, {.count = 111});
-  const auto frames = *panel->write(placement->location, placement->layout.encode(Numbers(111, 7)).bytes);
+  const auto placement = panel.place({{"curve", 2}}, {.count = 110});
+  const auto frames = *panel->write(placement->location, placement->layout.encode(Numbers(110, 7)).bytes);
   ASSERT_EQ(frames.size(), 3U);
   EXPECT_EQ(to_hex(frames[0]), "5A A5 05 82 03 05 00 00");
-  EXPECT_TRUE(to_hex(frames[1]).starts_with("5A A5 E5 82 03 10 5A A5 01 00 02 6E 00 07"));
+  EXPECT_TRUE(to_hex(frames[1]).starts_with("5A A5 E3 82 03 10 5A A5 01 00 02 6D 00 07"));
   EXPECT_EQ(to_hex(frames[2]), "5A A5 0B 82 03 10 5A A5 01 00 02 01 00 07");
 }
 

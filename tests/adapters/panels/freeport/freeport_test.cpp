@@ -41,6 +41,16 @@ TEST(FreePort, TheManualsRepliesBecomeResults) {
             R"(time="2019-10-14T14:26:13")");
 }
 
+TEST(FreePort, RepliesAreAlsoTakenAsTheManualsTableHasThem) {
+  Driver panel("freeport");
+  EXPECT_EQ(panel.ask("read_bits", "lb=1 count=3", "EE B2 00 01 00 01 00 01 FF"), "values=[1,0,1]");
+  EXPECT_EQ(panel.ask("read_words", "lw=100 count=2", "EE C2 00 64 00 07 00 08 00 FF"), "values=[7,8]");
+  // The first word looks like the count.
+  EXPECT_EQ(panel.ask("read_words", "lw=100 count=2", "EE C2 00 64 00 02 00 08 00 FF"), "values=[2,8]");
+  EXPECT_EQ(panel.ask("get_clock", "", "EE A1 00 13 00 26 00 14 00 14 00 10 00 19 20 FF"),
+            R"(time="2019-10-14T14:26:13")");
+}
+
 TEST(FreePort, AReadLongerThanAFrameIsJoinedEvenWithinACharacter) {
   Driver panel("freeport");
   const auto first = "EE C2 00 10 00 0C 00 " + to_hex(Bytes(23, 'a')) + " B4 FF";

@@ -69,7 +69,7 @@ std::vector<ManualExample> manual_examples() {
       {"get_width", "widget=0", "82 03 00 00", "5C D8", "82 04 00 00 00 10", "width=16"},
       {"get_height", "widget=7", "82 04 00 07", "5F 28", "82 04 00 07 00 96", "height=150"},
       {"get_text", "widget=12", "82 05 00 0C", "58 38", "82 05 00 0C E8 8E B7 E5 8F 96 E5 A4 B1 E8 B4 A5 00",
-       R"(text="获取失败")"},
+       "refused: the panel failed to get that text; check the id and the page"},
       {"get_background", "widget=7", "82 06 00 07 00 00", "F8 27", "82 06 00 07 00 00 FF FF FF FF",
        R"(color="#ffffff")"},
       {"get_background2", "widget=7", "82 07 00 07 00 00", "38 1A", "82 07 00 07 00 00 00 00 00 00",

@@ -136,6 +136,11 @@ TEST(XfdParser, AStringReportEndsAtALineFeedOrTheTrailer) {
   EXPECT_EQ(Driver("xfd").explain(stream), "get_baud: code=0");
 }
 
+TEST(XfdParser, AStringReportWithNoEndingRunsUntilTheNextFrameOrSilence) {
+  EXPECT_EQ(Driver("xfd", {{"report_str", true}}).explain(hex("4F 4B EE 0A 00 00 FF FC FF FF 41"), 1),
+            R"(report: text="OK" | get_baud: code=0 | report: text="A")");
+}
+
 TEST(XfdParser, AStartByteKeepsOtherTextFromPassingForAStringReport) {
   EXPECT_EQ(Driver("xfd", {{"report_str_start", 0x24}}).explain(hex("4E 4F 0A 24 4F 4B 0A 24 0A"), 1),
             R"(report: text="OK" | report: text="")");
