@@ -74,7 +74,7 @@ MANUAL = """
     01 06 F4 24 00 00 FB F1
     01 03 F4 25 00 01 A7 F1 ~ 01 03 02 00 01 79 84
     01 03 F4 27 00 01 06 31 ~ 01 03 02 00 0A 38 43
-    01 03 F4 28 00 01 36 32 = 01 03 02 00 3F F8 54
+    01 03 F4 28 00 01 36 32 ~ 01 03 02 00 3F F8 54
     01 06 F4 00 00 01 7A 3A
     01 06 F0 00 00 70 BB 2E
     01 06 F4 03 00 20 4A 22
@@ -144,6 +144,13 @@ def test_every_exchange_of_the_manual_gets_its_reply(site):
     assert site.plc.read_many(0xF402, 5) == [3, 0x20, 5, 5, 0x12]
     assert site.plc.read_many(0xF408, 2) == [0x1003, 0x0A08]
     site.gateway.wait_shown("boiler/level", 0x5678)
+
+
+@on("xfd")
+def test_the_backlight_reads_as_the_panels_own_until_a_host_sets_it(site):
+    site.plc.wait_for(0xF403, 25)  # 100 of 255
+    assert run(site.plc, 0x5F, 0xF403, 47) == DONE
+    assert site.plc.read(0xF403) == 47
 
 
 @on()
