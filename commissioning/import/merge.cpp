@@ -170,7 +170,9 @@ std::vector<Point> merge_keys(std::uint32_t vp, const Controls& keys, std::vecto
       Controls& members = buttons.try_emplace(word, fresh).first->second.controls;
       if (members.empty() || members.back() != key) members.push_back(key);
     }
-    if (has_zero) left_out.push_back({key, "code 0 is seen only in uploads; if the key uploads, add a button with `code: 0`"});
+    if (has_zero)
+      left_out.push_back(
+          {key, "code 0 is seen only in uploads; if the key uploads, add a button with `code: 0`"});
   }
   std::vector<Point> points;
   points.reserve(buttons.size());

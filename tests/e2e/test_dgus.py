@@ -175,6 +175,8 @@ def test_every_documented_property_of_every_control_is_shown_and_repainted(start
         value, caption = f"initial: {number}", number
         if name.endswith("color"):
             value, caption = "type: u32, initial: 0xFF00FF", "#ff00ff"
+        elif name.endswith("hidden"):
+            value, caption = "initial: 1", "true"
         elif name in ("unit", "time_format", "separators"):
             value, caption = "type: text, initial: kPa", '"kPa"'
         more = ", other_byte: 255" if half else ", origin: 7" if name in ("width", "height") else ""

@@ -242,11 +242,18 @@ TEST(RareHistory, ALateUploadAfterAReboot) {
 }
 
 TEST(RareHistory, AHostWritesAnInputJustAfterItsPageWasLeft) {
-  replay("xfd_crc_failed", 631, {{Act::page, 5, 0}, {Act::output, 0, 45}, {Act::reboot, 0, 46}, {Act::input, 12, 0}});
+  replay("xfd_crc_failed", 631,
+         {{Act::page, 5, 0}, {Act::output, 0, 45}, {Act::reboot, 0, 46}, {Act::input, 12, 0}});
 }
 
 TEST(RareHistory, ARebootWhileAPageLoadsLeavesOneOutputAsItWas) {
-  replay("xfd_crc_program", 794, {{Act::output, 15, 0}, {Act::output, 0, 73}, {Act::output, 0, 91}, {Act::page, 1, 0}, {Act::reboot, 54, 0}, {Act::output, 0, 736}});
+  replay("xfd_crc_program", 794,
+         {{Act::output, 15, 0},
+          {Act::output, 0, 73},
+          {Act::output, 0, 91},
+          {Act::page, 1, 0},
+          {Act::reboot, 54, 0},
+          {Act::output, 0, 736}});
 }
 
 TEST(RareHistory, APageIsTurnedBeforeAnEntryOnTheLastIsChecked) {
@@ -254,7 +261,14 @@ TEST(RareHistory, APageIsTurnedBeforeAnEntryOnTheLastIsChecked) {
 }
 
 TEST(RareHistory, AButtonStartsAtItsCodeInARebootThatIsNeverProven) {
-  replay("freeport_mix", 507, {{Act::output, 0, 109}, {Act::output, 1, 659}, {Act::reboot, 8, 148}, {Act::output, 8, 624}, {Act::output, 0, 1252}, {Act::reboot, 0, 0}, {Act::page, 1, 0}});
+  replay("freeport_mix", 507,
+         {{Act::output, 0, 109},
+          {Act::output, 1, 659},
+          {Act::reboot, 8, 148},
+          {Act::output, 8, 624},
+          {Act::output, 0, 1252},
+          {Act::reboot, 0, 0},
+          {Act::page, 1, 0}});
 }
 
 TEST(RareHistory, APressJustBeforeAReplug) {

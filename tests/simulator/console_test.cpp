@@ -76,7 +76,9 @@ TEST_F(Console, AQuirkOrAPlaceThatMeansNothingToThePanelIsRefused) {
 TEST_F(Console, ASecondOrderWithinADgus2CycleReplacesTheFirst) {
   type("quirks hall cycle=500ms");
   host_sends("5A A5 07 82 00 84 5A 01 00 01 5A A5 07 82 00 84 5A 01 00 02");
-  EXPECT_EQ(logged(), (LogLines{"hall refused a frame: an order at 0x0084 replaced one that was still waiting", "hall/page shows 2"}));
+  EXPECT_EQ(logged(),
+            (LogLines{"hall refused a frame: an order at 0x0084 replaced one that was still waiting",
+                      "hall/page shows 2"}));
 }
 
 TEST_F(Console, APageIsTurnedByNameOrNumber) {

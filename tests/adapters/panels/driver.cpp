@@ -82,7 +82,8 @@ std::vector<panels::Message> Driver::receive(ByteView stream, std::size_t chunk)
       arrived += std::min(chunk, stream.size() - arrived);
       continue;
     }
-    if (parsed.kind == panels::Parsed::Kind::incomplete) parsed = protocol_->parse_at_silence(stream.subspan(start));
+    if (parsed.kind == panels::Parsed::Kind::incomplete)
+      parsed = protocol_->parse_at_silence(stream.subspan(start));
     if (parsed.kind == panels::Parsed::Kind::frame) {
       messages.push_back(std::move(parsed.message));
       start += parsed.size;
