@@ -23,6 +23,7 @@ void ChangeTracker::add_facts(SlotId id, Change& change, bool write_waiting) con
                   .has_content = state.held.has_value(),
                   .verified = state.verified,
                   .earlier_unknown = state.earlier_unknown,
+                  .read_back_late = context_.is_slow(),
                   .write_waiting = write_waiting,
                   .unreliable = state.is_unreliable(),
                   .rewritten = state.rewritten,
@@ -72,7 +73,7 @@ Verdict ChangeTracker::read(SlotId id, Change& change, bool write_waiting, bool 
     if (seen_before) {
       // It keeps its first stamp, which the witnesses must come after.
       before->second.seen.confirmed = true;
-      before->second.seen.rested |= reported;
+      before->second.seen.rested |= reported || has_settled(id, before->second);
     } else {
       if (before != pending_.end()) {
         const auto& last = before->second;
@@ -107,6 +108,10 @@ Verdict ChangeTracker::uploaded(SlotId id, Change& change, bool write_waiting) {
   return verdict;
 }
 
+bool ChangeTracker::has_settled(SlotId id, const Change& change) const {
+  return context_.now() >= change.first_seen + context_.settle_time(slots_[id]);
+}
+
 bool ChangeTracker::has_pending_output() const {
   return std::ranges::any_of(pending_,
                              [this](const auto& entry) { return !slots_[entry.first].is_operators(); });
@@ -120,7 +125,8 @@ bool ChangeTracker::are_all_like_defaults() const {
 
 bool ChangeTracker::is_typing(SlotId id) const {
   const auto change = pending_.find(id);
-  return change != pending_.end() && !change->second.seen.rested && needs_proof(change->second);
+  return change != pending_.end() && context_.settle_time(slots_[id]) > Duration::zero() &&
+         needs_proof(change->second);
 }
 
 std::vector<SlotId> ChangeTracker::typing() const {
@@ -180,8 +186,8 @@ std::vector<ChangeTracker::Finding> ChangeTracker::end_check(Stamp began, bool a
     seen.proof = detector_.ran_throughout(memory_[id].good, change.stamp, wiped) ? Proof::no_reboot
                  : after_outage                                                  ? Proof::none_after_outage
                                                                                  : Proof::none;
-    seen.rested |=
-        !needs_proof(change) || context_.now() >= change.first_seen + context_.settle_time(slots_[id]);
+    // Otherwise only a read can show that text has rested.
+    seen.rested |= !needs_proof(change) || (pages_.is_silent(id) && has_settled(id, change));
     auto known = change.known;
     known.across_pages = pages_.across_pages();
     const auto verdict = classify(known, seen);

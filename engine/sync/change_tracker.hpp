@@ -46,7 +46,7 @@ class ChangeTracker {
   bool has_pending_output() const;
   /// Whether there are changes, and all are such as a reboot makes.
   bool are_all_like_defaults() const;
-  /// Whether an operator may be typing there.
+  /// Whether an operator may be typing there, or has typed what still waits for its verdict.
   bool is_typing(SlotId id) const;
   /// The text inputs in which one may be.
   std::vector<SlotId> typing() const;
@@ -68,6 +68,7 @@ class ChangeTracker {
 
  private:
   void add_facts(SlotId id, Change& change, bool write_waiting) const;
+  bool has_settled(SlotId id, const Change& change) const;
 
   const Context& context_;
   const Slots& slots_;

@@ -48,7 +48,8 @@ Verdict classify_input(const Known& known, const Seen& seen) {
   const bool is_old = may_predate_write(known, seen);
   if (is_old && known.loading) return Verdict::ignore;
   if (seen.may_be_clamped) return classify_clamp(known, seen);
-  const bool may_have_missed = is_old || (known.may_be_elsewhere && !known.verified);
+  // What the write replaced may have been wiped unseen, by a reboot or a page turn.
+  const bool may_have_missed = is_old || (known.has_content && !known.verified && !known.read_back_late);
   const bool is_old_wipe = may_have_missed && known.role == Known::Role::input && is_wipe(known, seen);
   if (is_old_wipe && known.may_be_elsewhere && known.rewritten) return Verdict::out_of_reach;
   // A panel may have no such page, so we give in after a few tries. But a setpoint never adopts a wipe.

@@ -18,6 +18,7 @@ struct Known {
   bool has_content = true;       ///< False before the first write or read, and after a reboot.
   bool verified = true;          ///< A read has shown that content. Until then its write may have been lost.
   bool earlier_unknown = false;  ///< If that write was lost, the slot may hold anything.
+  bool read_back_late = false;   ///< An operator has had time to replace that write.
   bool is_evidence = false;      ///< A reboot would wipe that content.
   bool write_waiting = false;
   bool unreliable = false;  ///< Several reads in a row went unanswered, or did not show what was written.

@@ -431,6 +431,7 @@ void Mirror::end_check(bool after_outage) {
     observe(slots_.page(), *turn);
     page_test_ = PageTest{lost.front(), std::move(*turn)};
   }
+  const bool turned = pages_.changed_at().has_value();
   recover(cause);
   buttons_.check_passed(check_began_, [&](Stamp from, Stamp through) {
     if (cause >= Cause::possible_reboot) return false;
@@ -440,6 +441,8 @@ void Mirror::end_check(bool after_outage) {
     // Accepting one writes its point, which may have overruled this one.
     auto change = changes_.take(id);
     if (!change) continue;
+    // Only a page turn shows that the operator had finished.
+    if (!turned) change->entered_before.reset();
     const bool may_be_default =
         verdict == Verdict::panel_default || (verdict == Verdict::reboot && id != slots_.page());
     may_be_default ? put_back(id, std::move(*change)) : accept(id, *change, verdict);
@@ -469,7 +472,7 @@ void Mirror::recover(Cause cause) {
     // A turn to the start page may be a reboot, but what a variable holds is then no likelier a default.
     if (turned && !slot.placement.in_widget && slots_.has_widgets()) continue;
     memory_.set_doubt(id, doubt);
-    changes_.doubt(id, doubt, from);
+    changes_.doubt(id, doubt, doubt == Doubt::page_changed ? from : 0);
     if (pages_.is_blank(id) || pages_.is_silent(id)) were_out_of_reach.push_back(id);
   }
   possible_reboot_ = cause == Cause::possible_reboot;

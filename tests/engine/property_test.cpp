@@ -93,7 +93,8 @@ class Player {
     const std::string input = odd ? "setpoint" : "trim";
     switch (what) {
       case Act::output:
-        return rig_.write(odd ? "level" : "flow", Number(value / 8));
+        // A program that counts a wiped output up to its old value hides the reboot, as docs/faults.md says.
+        return rig_.write(odd ? "level" : "flow", Number(value / 8 * (kind_.has_quirk("program") ? 10 : 1)));
       case Act::text:
         return rig_.write("note", std::string(value % 12, 'x'));
       case Act::input:
@@ -246,14 +247,26 @@ TEST(RareHistory, AHostWritesAnInputJustAfterItsPageWasLeft) {
          {{Act::page, 5, 0}, {Act::output, 0, 45}, {Act::reboot, 0, 46}, {Act::input, 12, 0}});
 }
 
-TEST(RareHistory, ARebootWhileAPageLoadsLeavesOneOutputAsItWas) {
-  replay("xfd_crc_program", 794,
-         {{Act::output, 15, 0},
-          {Act::output, 0, 73},
-          {Act::output, 0, 91},
-          {Act::page, 1, 0},
-          {Act::reboot, 54, 0},
-          {Act::output, 0, 736}});
+TEST(RareHistory, AnOperatorTurnsThePageJustAfterAReboot) {
+  replay("dgus2_silent", 997,
+         {{Act::output, 0, 118},
+          {Act::noise, 42, 841},
+          {Act::press, 1, 1209},
+          {Act::input, 16, 752},
+          {Act::input, 3, 9},
+          {Act::reboot, 0, 0},
+          {Act::output, 3, 138},
+          {Act::enter, 2, 0},
+          {Act::turn, 1, 135}});
+}
+
+TEST(RareHistory, NoiseHidesTheKeysThatFollowTheFirst) {
+  replay("xfd_crc_mix", 717,
+         {{Act::noise, 27, 1},
+          {Act::text, 0, 529},
+          {Act::noise, 9, 31},
+          {Act::text, 23, 38},
+          {Act::enter, 55, 76}});
 }
 
 TEST(RareHistory, APageIsTurnedBeforeAnEntryOnTheLastIsChecked) {

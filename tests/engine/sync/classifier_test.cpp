@@ -263,7 +263,7 @@ void for_all_facts(const std::function<void(const Known&, const Seen&)>& check) 
     const auto among = [&bits](unsigned count) { return std::exchange(bits, bits / count) % count; };
     const auto bit = [&among] { return among(2) == 1; };
     check({static_cast<Role>(among(3)), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(),
-           bit(), static_cast<AcrossPages>(among(3)), static_cast<Doubt>(among(3)), bit(), bit()},
+           bit(), bit(), static_cast<AcrossPages>(among(3)), static_cast<Doubt>(among(3)), bit(), bit()},
           {bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(), bit(),
            static_cast<Proof>(among(4))});
   }
@@ -277,6 +277,7 @@ TEST(Classifier, WhateverTheFactsAPolledEntryNeedsAnUploadOrTheWitnesses) {
     ASSERT_TRUE(seen.confirmed && known.has_content && !known.write_waiting);
     ASSERT_TRUE(seen.proof == Proof::no_reboot ||
                 (seen.proof != Proof::not_checked && !is_wipe(known, seen)));
+    ASSERT_TRUE(known.role == Role::page || known.verified || known.read_back_late || !is_wipe(known, seen));
     ASSERT_TRUE(seen.rested && !seen.may_be_clamped);
     ASSERT_TRUE(known.doubt == Doubt::none || !looks_like_default(seen));
   });
