@@ -75,6 +75,7 @@ web::Sources web_sources(const Plant& plant, const Parts& parts, const bus::Buse
   return {
       .reports = std::bind_front(&Parts::reports, &parts),
       .is_shown = std::bind_front(&bus::Buses::is_shown, &buses),
+      .waits_for_page = std::bind_front(&bus::Buses::waits_for_page, &buses),
       .commands = [&plant](PanelId id) { return command_catalogue(plant.map().panels[id]); },
       .simulation = simulator != nullptr ? std::optional(web_simulation(*simulator)) : std::nullopt,
   };
@@ -122,7 +123,7 @@ Result<std::unique_ptr<Gateway>> Gateway::start(io::EventLoop& loop, Map map, bo
 void Gateway::finish_writes(io::EventLoop& loop) {
   loop.run_until(
       [this] {
-        plant_.end_pulses();
+        plant_.release_buttons();
         return !parts_.is_writing();
       },
       write_timeout);

@@ -83,7 +83,7 @@ class Daemon {
     if (stopping_) return;
     // A button's release must reach its device while the old map still leads there.
     auto& plant = gateway_->plant();
-    if (next_map_->map && plant.end_pulses_that_leave(*next_map_->map))
+    if (next_map_->map && plant.release_buttons_that_leave(*next_map_->map))
       hold_until_ = plant.now() + write_timeout;
     if (plant.now() < hold_until_ && gateway_->parts().is_writing())
       return retry_.expire_after(std::chrono::milliseconds(10));

@@ -216,6 +216,12 @@ Result<Number> raw_value(const PointConfig& point, Number scaled) {
   return *error;
 }
 
+std::optional<Error> host_refusal(const PointConfig& point, const Value& raw, std::optional<Elements> part) {
+  if (point.has_button(ButtonConfig::Mode::hold) && raw != Value(Number(0)))
+    return Error{"only its `hold` button sets the point; a host can only clear it"};
+  return refusal(point, raw, part);
+}
+
 std::optional<Error> refusal(const PointConfig& point, const Value& raw, std::optional<Elements> part) {
   if (point.type == Type::text) {
     const auto* text = std::get_if<std::string>(&raw);

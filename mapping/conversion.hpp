@@ -23,6 +23,9 @@ Result<Number> raw_value(const PointConfig& point, Number scaled);
 /// Why the point cannot hold this raw value: its shape, type, range, length or encoding.
 /// With `part`, here and below, `raw` holds only those elements of an array.
 std::optional<Error> refusal(const PointConfig& point, const Value& raw, std::optional<Elements> part = {});
+/// Likewise, for a value that a host asks for.
+std::optional<Error> host_refusal(const PointConfig& point, const Value& raw,
+                                  std::optional<Elements> part = {});
 /// Puts an accepted value into `held`. Returns whether that changed it.
 bool assign(const PointConfig& point, std::optional<Value>& held, Value raw, std::optional<Elements> part);
 

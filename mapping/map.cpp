@@ -9,8 +9,8 @@ std::uint32_t PointConfig::register_count() const {
   return static_cast<std::uint32_t>(size_of(type) / 2) * (count == 0 ? 1 : count);
 }
 
-bool PointConfig::has_pulse_button() const {
-  return std::ranges::count(buttons, ButtonConfig::Mode::pulse, &ButtonConfig::mode) > 0;
+bool PointConfig::has_button(ButtonConfig::Mode mode) const {
+  return std::ranges::count(buttons, mode, &ButtonConfig::mode) > 0;
 }
 
 SourceTraits PointConfig::traits() const {

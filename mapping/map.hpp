@@ -49,6 +49,7 @@ struct PanelConfig {
   Options options;
   std::optional<std::uint8_t> unit;  ///< Absent where Modbus does not reach the panel.
   Duration refresh = std::chrono::milliseconds(50);
+  Duration offscreen = std::chrono::seconds(2);  ///< As `refresh`, for widgets on other pages.
   Duration poll = std::chrono::milliseconds(200);
   std::optional<Duration> timeout;  ///< How long the panel may take to answer; absent is the protocol's.
   Duration frame_gap{};             ///< Silence after each frame on its bus.

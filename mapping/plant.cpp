@@ -112,8 +112,10 @@ std::optional<Error> Plant::write(PointId point, Value raw, Origin origin, std::
       traits.access == SourceTraits::Access::read_only && is_request(origin)) {
     return Error{std::string(traits.why_not_writable)};
   }
-  if (auto error = refusal(config, raw, part)) return error;
+  if (auto error = is_request(origin) ? host_refusal(config, raw, part) : refusal(config, raw, part))
+    return error;
   if (chain_ > longest_chain) return Error{"points change one another without end"};
+  if (is_request(origin)) timings_[point].held_until.reset();
   store(point, std::move(raw), origin, part);
   return std::nullopt;
 }
@@ -196,6 +198,11 @@ std::optional<Error> Plant::press(PointId point, const ButtonConfig& button) {
     case ButtonConfig::Mode::count:
       store(point, counted_up(map_->points[point], current), Origin::panel);
       break;
+    case ButtonConfig::Mode::hold:
+      timing.held_until = now() + hold_time;
+      set_timer({*timing.held_until, point, Timer::Kind::hold});
+      store(point, 1, Origin::panel);
+      break;
     case ButtonConfig::Mode::pulse:
       // A pulse is a rise, a fall and a rest. Presses far ahead of their pulses would act long after the
       // operator has let go, so beyond a few they are reported as events only.
@@ -211,15 +218,29 @@ std::optional<Error> Plant::press(PointId point, const ButtonConfig& button) {
   return std::nullopt;
 }
 
-void Plant::end_pulses() {
-  for (PointId point = 0; point < points_.size(); ++point) end_pulse(point);
+bool Plant::keep_held(PointId point) {
+  auto& until = timings_[point].held_until;
+  if (until && now() < *until) until = now() + hold_time;
+  return until && now() < *until;
 }
 
-bool Plant::end_pulses_that_leave(const Map& next) {
+void Plant::check_hold(PointId point) {
+  const auto until = timings_[point].held_until;
+  if (until && now() < *until) return set_timer({*until, point, Timer::Kind::hold});
+  if (until) release(point);
+}
+
+void Plant::release_buttons() {
+  for (PointId point = 0; point < points_.size(); ++point) release(point);
+}
+
+bool Plant::release_buttons_that_leave(const Map& next) {
   const auto stays = [&](const PointConfig& before) {
     const auto panel = next.find_panel(map_->panels[before.panel].name);
     const auto point = panel ? next.find_point(*panel, before.name) : std::nullopt;
     if (!point || next.points[*point].type != before.type) return false;
+    if (before.has_button(ButtonConfig::Mode::hold) && next.points[*point].buttons != before.buttons)
+      return false;
     const auto* poll = before.poll();
     if (poll == nullptr) return next.points[*point].poll() == nullptr;
     return next.points[*point].source == before.source &&
@@ -227,15 +248,17 @@ bool Plant::end_pulses_that_leave(const Map& next) {
   };
   bool any = false;
   for (PointId point = 0; point < points_.size(); ++point) {
-    if (timings_[point].pulse_edges > 1 && !stays(map_->points[point])) any |= end_pulse(point);
+    const bool is_down = timings_[point].pulse_edges > 1 || timings_[point].held_until;
+    if (is_down && !stays(map_->points[point])) any |= release(point);
   }
   return any;
 }
 
-bool Plant::end_pulse(PointId point) {
+bool Plant::release(PointId point) {
   auto& edges = timings_[point].pulse_edges;
   // What remains is the rest after the fall, for which the timer is already set.
-  const bool is_high = edges > 1 && std::exchange(edges, 1) % 2 == 0;
+  const bool is_high = (edges > 1 && std::exchange(edges, 1) % 2 == 0) ||
+                       std::exchange(timings_[point].held_until, std::nullopt);
   if (is_high) store(point, 0, Origin::panel);
   return is_high;
 }
@@ -255,7 +278,7 @@ void Plant::report(Event event) {
 
 void Plant::replace_map(std::shared_ptr<const Map> map) {
   assert(open_batches_ == 0 && "the ids in an open batch would lose their meaning");
-  end_pulses_that_leave(*map);
+  release_buttons_that_leave(*map);
   const auto before = std::exchange(map_, std::move(map));
   const auto change = match_by_name(*before, *map_);
   const auto old_points = std::exchange(points_, std::vector<PointState>(map_->points.size()));
@@ -271,13 +294,17 @@ void Plant::replace_map(std::shared_ptr<const Map> map) {
     const auto& config = map_->points[*id];
     auto& state = points_[*id] = old_points[old];
     if (state.raw) state.raw = carried_over(before->points[old], state, config);
+    if (config.has_button(ButtonConfig::Mode::hold) && config.initial && !old_timings[old].held_until)
+      state.raw = config.initial;
     if (!config.can_go_stale()) state.stale = false;
   }
   for (const auto& timer : std::exchange(timers_, {})) {
     const auto id = change.point_now[timer.point];
-    if (timer.kind != Timer::Kind::pulse || !id || refusal(map_->points[*id], Number(1))) continue;
+    const bool is_buttons = timer.kind == Timer::Kind::pulse || timer.kind == Timer::Kind::hold;
+    if (!is_buttons || !id || refusal(map_->points[*id], Number(1))) continue;
     timings_[*id] = {.pulse_edges = old_timings[timer.point].pulse_edges,
-                     .pulse = old_timings[timer.point].pulse};
+                     .pulse = old_timings[timer.point].pulse,
+                     .held_until = old_timings[timer.point].held_until};
     set_timer({timer.due, *id, timer.kind});
   }
   start_points();
@@ -304,6 +331,9 @@ void Plant::advance() {
         break;
       case Timer::Kind::pulse:
         next_pulse_edge(timer.point);
+        break;
+      case Timer::Kind::hold:
+        check_hold(timer.point);
         break;
       case Timer::Kind::clock:
         set_timer({next_second(), timer.point, Timer::Kind::clock});

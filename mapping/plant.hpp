@@ -25,6 +25,7 @@ struct PointState {
 struct PanelState {
   bool online = false;
   std::uint32_t widgets_waiting = 0;
+  std::uint32_t widgets_offscreen = 0;  ///< Those that wait on other pages, and are not counted above.
   std::uint64_t touches = 0;
   std::uint16_t touch_x = 0;
   std::uint16_t touch_y = 0;
@@ -32,8 +33,8 @@ struct PanelState {
   std::optional<std::uint16_t> last_key;  ///< Id or key code of the last thing touched.
   /// The panel's clock minus the system's, once a host has set it.
   std::optional<std::chrono::seconds> clock_offset;
-  std::optional<double>
-      backlight;  ///< In per cent, as last read from a panel whose backlight no host has set.
+  /// In per cent, as last read from a panel whose backlight no host has set.
+  std::optional<double> backlight;
   bool screen_saver_active = false;  ///< Known only where the gateway emulates it.
   std::uint64_t events = 0;
 };
@@ -133,10 +134,16 @@ class Plant {
   PanelState& panel_gauges(PanelId panel) { return panels_[panel]; }
   /// Changes the point as the button's mode says, unless that needs a device's value which is not known.
   std::optional<Error> press(PointId point, const ButtonConfig& button);
+  /// A `hold` button sets its point for this long, unless keep_held() is called again.
+  static constexpr Duration hold_time = std::chrono::milliseconds(350);
+  /// False if the hold has ended, so that only a new press can set the point again.
+  bool keep_held(PointId point);
+  /// Ends its hold or pulse. Returns whether the point was set by one.
+  bool release(PointId point);
   /// For a stop, which must leave no button held down.
-  void end_pulses();
-  /// Ends those whose point `next` removes or polls elsewhere. Returns whether there were any.
-  bool end_pulses_that_leave(const Map& next);
+  void release_buttons();
+  /// Releases those whose point `next` removes or polls elsewhere. Returns whether there were any.
+  bool release_buttons_that_leave(const Map& next);
   void report(Event event);
 
   /// Lets the observers begin to write points. All of them must be registered first.
@@ -144,7 +151,7 @@ class Plant {
   /// Keeps the values of points that survive, converted to their new type and scaling where they fit.
   void replace_map(std::shared_ptr<const Map> map);
 
-  /// Staleness, pulses and `clock` points run on time: call advance() at next_deadline().
+  /// Staleness, pulses, holds and `clock` points run on time: call advance() at next_deadline().
   TimePoint next_deadline() const;
   void advance();
   /// Called when next_deadline() has moved earlier.
@@ -152,7 +159,7 @@ class Plant {
 
  private:
   struct Timer {
-    enum class Kind : std::uint8_t { stale, pulse, clock };
+    enum class Kind : std::uint8_t { stale, pulse, hold, clock };
     TimePoint due;
     PointId point;
     Kind kind;
@@ -164,6 +171,7 @@ class Plant {
     /// Edges of pulses still to come; a press during a pulse gets a pulse of its own.
     std::uint8_t pulse_edges = 0;
     Duration pulse{};
+    std::optional<TimePoint> held_until;
   };
 
   template <typename Handler>
@@ -176,7 +184,7 @@ class Plant {
   void set_timer(Timer timer);
   void check_staleness(PointId point);
   void next_pulse_edge(PointId point);
-  bool end_pulse(PointId point);
+  void check_hold(PointId point);
   std::string clock_text(PointId point) const;
   TimePoint next_second() const;
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mapping/diagnostic.hpp"
+#include "mapping/page_set.hpp"
 #include "mapping/source.hpp"
 #include "mapping/time.hpp"
 #include "mapping/value.hpp"
@@ -67,16 +68,18 @@ struct WidgetConfig {
   Duration every{};                     ///< For curves; zero takes a sample at each write.
   std::string encoding;                 ///< Empty means the protocol's usual one.
   std::optional<std::uint16_t> length;  ///< Bytes in the panel's text field.
+  PageSet pages;
   KeyPositions where;
   bool operator==(const WidgetConfig&) const = default;
 };
 
 struct ButtonConfig {
-  enum class Mode : std::uint8_t { latch, toggle, count, pulse };
+  enum class Mode : std::uint8_t { latch, toggle, count, pulse, hold };
   PanelId panel = 0;
   Options options;
   Mode mode = Mode::latch;
   Duration pulse = std::chrono::milliseconds(500);
+  PageSet pages;
   KeyPositions where;
   bool operator==(const ButtonConfig&) const = default;
 };
@@ -117,7 +120,7 @@ struct PointConfig {
   bool is_in_flash() const { return modbus && modbus->page == RegisterPage::flash; }
   /// Whether its value outlives the gateway.
   bool is_stored() const { return retain || is_in_flash(); }
-  bool has_pulse_button() const;
+  bool has_button(ButtonConfig::Mode mode) const;
 
   /// Among them, the one answer to whether the point can be written.
   SourceTraits traits() const;

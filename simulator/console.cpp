@@ -32,12 +32,21 @@ Answer answer_unless(const std::optional<Error>& error, std::string answer = {})
 
 Answer console_press(ConsoleCall& call) {
   const Upload upload = take_upload(call.rest);
-  if (!call.rest.empty()) return call.misuse();
+  if (!call.rest.empty() && !call.rest.starts_with("for=")) return call.misuse();
+  const auto length = read_press_length(call.rest);
+  if (!length) return length.error();
   const auto button = call.site.find_button(call.subject);
   if (!button) return button.error();
-  const auto refusal = call.site.press(*button, call.now, upload);
+  const auto refusal = call.site.press(*button, call.now, upload, *length);
   if (refusal) return Error{fmt::format("{} is not pressed: {}", call.subject, refusal->message)};
   return fmt::format("{} is pressed", call.subject);
+}
+
+Answer console_release(ConsoleCall& call) {
+  if (!call.rest.empty()) return call.misuse();
+  const auto panel = call.site.find_panel(call.subject.substr(0, call.subject.find('/')));
+  if (!panel) return panel.error();
+  return answer_unless(call.site.lift_finger(*panel, call.now));
 }
 
 Answer console_enter(ConsoleCall& call) {
@@ -228,9 +237,10 @@ struct ConsoleCommand {
   bool needs_subject = true;
 };
 
-constexpr std::array<ConsoleCommand, 16> console_commands{{
-    {"press", "press PANEL/POINT[#N] [silently]", "press a button; silently leaves out its upload",
-     console_press},
+constexpr std::array<ConsoleCommand, 17> console_commands{{
+    {"press", "press PANEL/POINT[#N] [for=TIME] [silently]",
+     "press a button, for 150ms unless given; silently leaves out its upload", console_press},
+    {"release", "release PANEL", "lift the finger from its button", console_release},
     {"enter", "enter PANEL/POINT[#N] VALUE [silently]", "enter text, or a number as the panel holds it",
      console_enter},
     {"touch", "touch PANEL KIND ID [VALUE]", "touch any XFD or SFD control, such as slider 4", console_touch},

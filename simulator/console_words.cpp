@@ -217,6 +217,14 @@ Result<Value> read_entry(std::string_view text, const Value& held) {
   return Value(std::move(numbers));
 }
 
+Result<Duration> read_press_length(std::string_view rest) {
+  Duration length = usual_press;
+  const auto [name, text] = split_setting(rest);
+  if (const auto wanted = rest.empty() ? std::nullopt : read_setting(text, length))
+    return bad_setting(name, *wanted, text);
+  return length;
+}
+
 Result<Boot> read_boot(std::string_view rest) {
   static constexpr std::array<std::string_view, 3> names{"boot", "contents", "silently"};
   Boot boot;

@@ -20,6 +20,8 @@ Upload take_upload(std::string_view& rest);
 std::optional<std::uint16_t> read_word(std::string_view text);
 /// Text, bare or in double quotes, where the widget holds text; otherwise a number, a flag or a list.
 Result<Value> read_entry(std::string_view text, const Value& held);
+/// "for=2s"
+Result<Duration> read_press_length(std::string_view rest);
 /// "boot=300ms contents=5 silently"
 Result<Boot> read_boot(std::string_view rest);
 /// Applies words such as "off lost_byte=0.01 echo=on" to `faults`.

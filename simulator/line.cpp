@@ -91,19 +91,20 @@ void Line::cut_off(Talker talker) {
   if (!arriving_.empty()) arriving_.back().wakes = true;
 }
 
-bool Line::collides(const Byte& byte) {
-  if (full_duplex_) return false;
+std::optional<Line::Talker> Line::collides_with(const Byte& byte) {
+  if (full_duplex_) return std::nullopt;
   // A little under a byte's time, so that rounding cannot make neighbours overlap.
   const Duration reach = serial_.wire_time(1) * 15 / 16;
   const auto overlaps = [&](const Byte& other) {
     return other.talker != byte.talker && std::chrono::abs(other.end - byte.end) < reach;
   };
-  const bool collides =
-      (previous_ && overlaps(*previous_)) || (!flying_.empty() && overlaps(flying_.front()));
-  if (collides && !colliding_) ++counters_.collisions;
-  colliding_ = collides;
+  std::optional<Talker> other;
+  if (previous_ && overlaps(*previous_)) other = previous_->talker;
+  if (other != host && !flying_.empty() && overlaps(flying_.front())) other = flying_.front().talker;
+  if (other && !colliding_) ++counters_.collisions;
+  colliding_ = other.has_value();
   previous_ = Byte{.end = byte.end, .talker = byte.talker};
-  return collides;
+  return other;
 }
 
 std::optional<std::uint8_t> Line::complete_byte() {
@@ -112,12 +113,17 @@ std::optional<std::uint8_t> Line::complete_byte() {
   if (byte.talker != host) --flying_from_panels_;
 
   const std::uint8_t sent = byte.value;
-  if (collides(byte) && faults_.collisions) byte.value ^= static_cast<std::uint8_t>(1 + random_() % 255);
+  const bool hears_itself = serial_.echo || faults_.echo;
+  if (const auto other = collides_with(byte); other && faults_.collisions) {
+    byte.value ^= static_cast<std::uint8_t>(1 + random_() % 255);
+    // An adapter with no echo switches its receiver off while it sends.
+    byte.lost |= other == host && !hears_itself;
+  }
   if (happens(faults_.corrupted_byte)) byte.value ^= static_cast<std::uint8_t>(1U << (random_() % 8));
   if (happens(faults_.lost_byte)) byte.lost = true;
   if (byte.record && (byte.lost || byte.value != sent)) byte.record->spoil("damaged");
 
-  const bool reaches_host = byte.talker != host || serial_.echo || faults_.echo;
+  const bool reaches_host = byte.talker != host || hears_itself;
   if (reaches_host && arriving_.size() + received_.size() < most_waiting_for_host) {
     Byte arrival = byte;
     arrival.end = byte.end + byte.delay;

@@ -60,7 +60,7 @@ class Line {
 
   TimePoint launch(Talker talker, ByteView bytes, TimePoint start,
                    const std::shared_ptr<FrameRecord>& record = {});
-  bool collides(const Byte& byte);
+  std::optional<Talker> collides_with(const Byte& byte);
   bool happens(double chance);
   Duration up_to(Duration limit);
 

@@ -51,12 +51,27 @@ void Panel::run_program(TimePoint now) {
     mark_changed();
 }
 
+std::optional<Error> Panel::press(const ButtonConfig& button, TimePoint now, Upload upload, Duration length) {
+  lift_finger(now);
+  auto refusal = push(button, now, upload);
+  if (!refusal) finger_ = {button, upload, now + length};
+  return refusal;
+}
+
+void Panel::lift_finger(TimePoint now) {
+  if (std::exchange(finger_.lifts_at, never) == never) return;
+  release(finger_.button, now, finger_.upload);
+  mark_changed();
+}
+
 TimePoint Panel::deadline() const {
-  return std::min({alarm_, serve_at_, program_at_, outbox_.empty() ? never : outbox_.front().ready});
+  return std::min(
+      {alarm_, finger_.lifts_at, serve_at_, program_at_, outbox_.empty() ? never : outbox_.front().ready});
 }
 
 void Panel::power_off() {
   on_ = false;
+  finger_ = {};
   buffer_.clear();
   serve_at_ = never;
   heard_.clear();
@@ -134,6 +149,7 @@ std::vector<Outgoing> Panel::advance(TimePoint now) {
       if (is_awake(now)) take(received, now);
     }
   }
+  if (finger_.lifts_at <= now) lift_finger(now);
   if (program_at_ <= now) {
     program_at_ = now + quirks_.program;
     run_program(now);

@@ -34,6 +34,9 @@ struct PanelCounters {
   std::uint64_t boots = 0;  ///< Since the first.
 };
 
+/// A quick tap.
+inline constexpr Duration usual_press = std::chrono::milliseconds(150);
+
 class FrameRecord;
 
 struct Outgoing {
@@ -84,7 +87,10 @@ class Panel {
   virtual std::optional<Shown> shown(const PointConfig& point, const WidgetConfig& widget) const = 0;
 
   /// These are for a panel that is awake.
-  virtual std::optional<Error> press(const ButtonConfig& button, TimePoint now, Upload upload) = 0;
+  /// It has one finger, so a press ends the one before it.
+  std::optional<Error> press(const ButtonConfig& button, TimePoint now, Upload upload,
+                             Duration length = usual_press);
+  void lift_finger(TimePoint now);
   virtual std::optional<Error> enter(const PointConfig& point, const WidgetConfig& widget, const Value& value,
                                      TimePoint now, Upload upload) = 0;
   virtual std::optional<Error> turn_page(std::uint16_t page, TimePoint now) = 0;
@@ -105,6 +111,9 @@ class Panel {
   virtual void start(TimePoint now, const Boot& boot) = 0;
   /// Acts on the front of what it has heard, and returns how many bytes it is done with; 0 waits for more.
   virtual std::size_t parse(ByteView heard, TimePoint now) = 0;
+  virtual std::optional<Error> push(const ButtonConfig& button, TimePoint now, Upload upload) = 0;
+  /// The control behind a `hold` button clears its variable as the finger lifts.
+  virtual void release(const ButtonConfig& button, TimePoint now, Upload upload) = 0;
   virtual void on_alarm(TimePoint /*now*/) {}
   /// The size of its receive buffer, where the quirks give none.
   virtual std::size_t usual_buffer() const { return 1024; }
@@ -128,6 +137,12 @@ class Panel {
     bool after_silence;
   };
 
+  struct Finger {
+    ButtonConfig button;
+    Upload upload = Upload::sent;
+    TimePoint lifts_at = never;
+  };
+
   void reboot(TimePoint now);
   void store_in_buffer(Received received, TimePoint now);
   void take(Received received, TimePoint now);
@@ -138,6 +153,7 @@ class Panel {
   TimePoint serve_at_ = never;
   std::optional<std::pair<PointConfig, WidgetConfig>> first_output_;
   TimePoint program_at_ = never;
+  Finger finger_;
 
   Bytes heard_;
   TimePoint last_heard_;

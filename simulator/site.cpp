@@ -286,9 +286,17 @@ std::string Site::describe(Control widget, std::size_t samples) const {
                      current ? caption(config_of(widget), *current, samples) : "nothing");
 }
 
-std::optional<Error> Site::press(Control button, TimePoint now, Upload upload) {
+std::optional<Error> Site::press(Control button, TimePoint now, Upload upload, Duration length) {
   const ButtonConfig& config = map().points.at(button.point).buttons.at(button.index);
-  return state_->touch(config.panel, now, [&](Panel& panel) { return panel.press(config, now, upload); });
+  return state_->touch(config.panel, now,
+                       [&](Panel& panel) { return panel.press(config, now, upload, length); });
+}
+
+std::optional<Error> Site::lift_finger(PanelId panel, TimePoint now) {
+  return state_->touch(panel, now, [&](Panel& touched) {
+    touched.lift_finger(now);
+    return std::optional<Error>();
+  });
 }
 
 std::optional<Error> Site::enter(Control widget, const Value& value, TimePoint now, Upload upload) {

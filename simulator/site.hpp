@@ -70,7 +70,9 @@ class Site {
   PanelId panel_of(Control widget) const;
 
   /// Each of these says why, if it could not be done: the panel is off, the value does not fit, ...
-  std::optional<Error> press(Control button, TimePoint now, Upload upload = Upload::sent);
+  std::optional<Error> press(Control button, TimePoint now, Upload upload = Upload::sent,
+                             Duration length = usual_press);
+  std::optional<Error> lift_finger(PanelId panel, TimePoint now);
   /// `value` is in the widget's units, as shown() gives it.
   std::optional<Error> enter(Control widget, const Value& value, TimePoint now, Upload upload = Upload::sent);
   /// As Panel::touch.

@@ -72,6 +72,7 @@ struct Placement {
   /// A widget holds it, and not a variable. So it may start afresh when its page is entered, be out of reach
   /// from other pages, have limits of its own, and change key by key.
   bool in_widget = false;
+  std::optional<std::uint16_t> widget_id;  ///< Widgets on different pages may have the same.
   /// Only for a backlight that a sleeping panel may read back dimmed: what it holds after a boot.
   std::optional<Bytes> level_at_boot;
   /// Memory that it uses without being placed there, such as a DGUS II curve's buffer. No widget or button
@@ -88,7 +89,11 @@ struct ButtonPlacement {
   Kind kind = Kind::reported;
   Location location;  ///< One unit.
   Layout layout;
-  std::optional<Number> code;  ///< For latched buttons; absent means any but 0.
+  std::optional<Number> code;              ///< For latched buttons; absent means any but 0.
+  std::uint16_t mask = 0xFFFF;             ///< The bits that hold the code.
+  std::optional<std::uint16_t> widget_id;  ///< Absent where it is in a variable.
+  std::optional<Location>
+      pressed;  ///< For reported buttons: it reads as other than 0 while a finger is down.
 };
 
 /// Why a widget or button cannot be placed. `key` is the map's key at fault.
@@ -110,6 +115,7 @@ struct Touch {
   Fields details;
   std::optional<std::uint16_t> key;
   std::optional<std::pair<std::uint16_t, std::uint16_t>> position;
+  std::optional<std::uint16_t> page;
 };
 /// The answer to a read that the panel cannot serve.
 struct Unavailable {
@@ -160,6 +166,7 @@ struct Step {
   Duration extra_timeout{};  ///< For answers that take the panel a while.
   Duration pause_before{};   ///< Other traffic goes on meanwhile.
   bool may_go_unacknowledged = false;
+  std::optional<Location> sets_pressed;  ///< The pressed state that it changes, with no finger.
   /// Gets the answer, or an empty Message where none was expected. Absent means done, with no result.
   std::function<Next(const Message&)> then;
 };
@@ -180,6 +187,10 @@ struct Traits {
   Acknowledgement acknowledgement = Acknowledgement::none;
   std::size_t acknowledgement_size = 0;
   bool checksummed = false;
+  bool has_touch_flag = false;  ///< Its status tells whether it has been touched.
+  /// The bytes of a touch report, which it sends once and without listening first; 0 where it has none.
+  std::size_t report_size = 0;
+  std::size_t pressed_read_bytes = 0;  ///< Of a read of a button's pressed state, with its reply.
   /// Sent to every panel and never answered: it is only written to, and counts as online with its link.
   bool broadcast = false;
   /// What tells its frames from a neighbour's, such as "XFD address 1". Two panels on a bus must differ.

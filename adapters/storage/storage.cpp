@@ -115,7 +115,7 @@ class Storage::State final : public PlantObserver {
     if (stored == nullptr) return fitting(point, cache_.in_flash(point));
     const auto& config = plant_.map().points[point];
     // A crash may have stored the middle of a pulse, which nothing would end.
-    if (config.has_pulse_button()) return Number(0);
+    if (config.has_button(ButtonConfig::Mode::pulse)) return Number(0);
     if (auto newer = fitting(point, cache_.overwritten_in_flash(point))) return newer;
     const PointConfig former{.type = stored->type, .scaling = stored->scaling};
     auto raw = converted(former, stored->raw, config);

@@ -70,6 +70,8 @@ std::string metrics_text(const Plant& plant, const Sources& sources, Duration up
     metrics.add("panel_stale_points", "Points whose source has fallen silent", labels, stale);
     metrics.add("panel_widgets_waiting", "Widgets waiting to be sent", labels,
                 plant.panel(panel).widgets_waiting);
+    metrics.add("panel_widgets_offscreen", "Widgets on other pages that wait to be sent", labels,
+                plant.panel(panel).widgets_offscreen);
   }
   for (const Report& report : sources.reports(Report::Kind::bus)) {
     metrics.add("bus_busy_seconds_total", "Time that the wire was in use; its rate is the load",

@@ -74,7 +74,8 @@ json::Node Overview::panel(PanelId panel, const Report& report) const {
       .add("unit", config.unit ? json::number(*config.unit) : json::Node())
       .add("page", page ? json::string(print_value(map.points[config.page_point()], *page)) : json::Node())
       .add("points", json::number(config.end_point - config.first_point))
-      .add("widgets_waiting", json::number(state.widgets_waiting));
+      .add("widgets_waiting", json::number(state.widgets_waiting))
+      .add("widgets_offscreen", json::number(state.widgets_offscreen));
   return node;
 }
 

@@ -171,6 +171,7 @@ json::Node Points::describe(PointId point, Detail detail) const {
         .add("age", json::number(static_cast<double>(age_ms) / 1000))
         .add("writer", json::string(name_of(state.origin)))
         .add("shown", has_widget ? json::boolean(sources_.is_shown(point)) : json::Node());
+    if (sources_.waits_for_page(point)) node.add("waits_for_page", json::boolean(true));
     if (cut) node.add("cut", json::boolean(true));
   }
   node.add("stale", json::boolean(state.stale)).add("trend", trend_of(point));

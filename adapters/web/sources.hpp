@@ -38,6 +38,8 @@ struct Sources {
   std::function<Reports(Report::Kind)> reports;
   /// Whether every widget of the point has its value.
   std::function<bool(PointId)> is_shown;
+  /// Whether one of them lacks it because it is on another page.
+  std::function<bool(PointId)> waits_for_page = [](PointId) { return false; };
   /// A description of the commands that the panel takes.
   std::function<json::Node(PanelId)> commands;
   std::optional<Simulation> simulation;

@@ -123,11 +123,17 @@ Report Buses::panel_report(PanelId panel) const {
           {"dropped_samples", "Curve samples that the bus had no time for", counted.dropped_samples},
           {"refused_entries", "Operators' entries that were put back", counted.refused_entries},
           {"stale_presses", "Presses made while the panel was out of reach", counted.stale_presses},
+          {"recovered_presses", "Presses found by reading, as their reports were lost",
+           counted.recovered_presses},
       }};
 }
 
 bool Buses::is_shown(PointId point) const {
   return dispatcher_->is_shown(point);
+}
+
+bool Buses::waits_for_page(PointId point) const {
+  return dispatcher_->waits_for_page(point);
 }
 
 }  // namespace panelgate::bus

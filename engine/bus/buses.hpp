@@ -21,6 +21,7 @@ class Buses final : public Part {
   void report(Report::Kind kind, Reports& reports) const override;
   /// Whether every widget of the point has been sent its value.
   bool is_shown(PointId point) const;
+  bool waits_for_page(PointId point) const;
 
  private:
   class Bus;

@@ -95,4 +95,10 @@ bool Dispatcher::is_shown(PointId point) const {
   return shown;
 }
 
+bool Dispatcher::waits_for_page(PointId point) const {
+  bool waits = false;
+  for_each_panel_of(point, [&](PanelId panel) { waits |= sessions_[panel]->waits_for_page(point); });
+  return waits;
+}
+
 }  // namespace panelgate::bus

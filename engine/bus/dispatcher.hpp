@@ -25,6 +25,7 @@ class Dispatcher : private PlantObserver {
   std::vector<sync::Session*> sessions_on(std::uint32_t bus) const;
   /// Whether every widget of the point has been sent its value.
   bool is_shown(PointId point) const;
+  bool waits_for_page(PointId point) const;
 
  private:
   void on_write(const Write& write) override;

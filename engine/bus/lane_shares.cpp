@@ -13,12 +13,14 @@ struct Share {
 };
 
 constexpr std::array<Share, sync::lane_count> shares{{
-    {16, timing::urgent_head_start},  // urgent
-    {6},                              // values
-    {3},                              // polls
-    {1},                              // bulk
-    {3},                              // probe
-    {1},                              // read_back
+    {96, timing::urgent_head_start},  // urgent
+    {72},                             // presses
+    {36},                             // values
+    {18},                             // polls
+    {6},                              // bulk
+    {18},                             // probe
+    {6},                              // read_back
+    {1},                              // offscreen
 }};
 
 }  // namespace

@@ -93,6 +93,7 @@ void Receiver::scan(bool final) {
     }
     rest = rest.subspan(found.parsed.size);
   }
+  holds_end_of_garbage_ = garbage > 0 && rest.size() == 1;
   report_garbage();
   buffer_.assign(rest.begin(), rest.end());
 }

@@ -34,6 +34,8 @@ class Receiver {
 
   void receive(ByteView bytes);
   bool is_mid_frame() const { return !buffer_.empty(); }
+  /// One byte straight after garbage is far more likely its end than the start of a frame.
+  bool holds_end_of_garbage() const { return holds_end_of_garbage_; }
   /// The line has gone quiet, so what is held will never be completed. Whole frames behind it still count.
   void give_up_on_partial() { scan(true); }
   void reset();
@@ -59,6 +61,7 @@ class Receiver {
   std::deque<Echo> echoes_;
   bool doubts_echo_ = false;
   bool follows_garbage_ = false;
+  bool holds_end_of_garbage_ = false;
   Bytes buffer_;
 };
 

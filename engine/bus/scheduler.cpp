@@ -9,6 +9,8 @@ namespace {
 using sync::Lane;
 
 constexpr std::size_t longest_frame = 1024;
+/// So much of a reply has arrived by the time that it is overdue, even through an adapter that gathers bytes.
+constexpr std::size_t start_of_a_reply = 32;
 /// In a row, so that a machine that is always late still finds a dead panel.
 constexpr int most_stalls_excused = 3;
 
@@ -76,6 +78,12 @@ Duration Scheduler::silence() const {
   return timing::longest_pause_in_frame + config_.serial.wire_time(4) + latency();
 }
 
+TimePoint Scheduler::partial_ends_at() const {
+  return last_byte_at_ + (receiver_.holds_end_of_garbage()
+                              ? config_.serial.wire_time(4) + timing::pause_after_garbage
+                              : silence());
+}
+
 void Scheduler::receive(ByteView bytes, TimePoint now) {
   counters_.bytes_received += bytes.size();
   stalls_excused_ = 0;
@@ -86,7 +94,7 @@ void Scheduler::receive(ByteView bytes, TimePoint now) {
   // The panel needs a moment to release an RS-485 line.
   quiet_at_ = now + config_.serial.wire_time(2);
   receiver_.receive(bytes);
-  if (receiver_.is_mid_frame()) quiet_at_ = now + silence();
+  if (receiver_.is_mid_frame()) quiet_at_ = partial_ends_at();
   if (!receiving_since_) receiving_since_ = now;
 }
 
@@ -98,7 +106,12 @@ void Scheduler::on_message(std::size_t member, const panels::Message& message, B
                session->context().config().name + ": " + session->protocol().explain_received(message));
   }
   const bool unasked = !session->receive(message);
-  if (!unasked && request_) end_request(true, last_byte_at_);
+  if (!unasked && request_) {
+    if (request_->may_be_retried)
+      members_[member].turnaround.add(last_byte_at_ - request_->sent_until -
+                                      config_.serial.wire_time(frame.size()));
+    end_request(true, last_byte_at_);
+  }
   if (!unasked || request_) return;
   count_busy(last_byte_at_ - config_.serial.wire_time(frame.size()), last_byte_at_);
   if (std::holds_alternative<panels::Touch>(message.meaning)) quiet_at_ += timing::pause_after_report;
@@ -107,6 +120,7 @@ void Scheduler::on_message(std::size_t member, const panels::Message& message, B
 void Scheduler::on_garbage(ByteView bytes) {
   counters_.garbage_bytes += bytes.size();
   quiet_at_ = std::max(quiet_at_, last_byte_at_ + config_.serial.wire_time(4) + timing::pause_after_garbage);
+  suspect_lost_report(true);
   if (log::tracing()) log::frame(wire_name_, log::Direction::received, bytes, "not understood");
   if (std::exchange(overlapped_, false) && !config_.serial.echo) return on_collision(true);
   if (const auto more = noise_log_.admit(last_byte_at_)) {
@@ -118,6 +132,7 @@ void Scheduler::on_garbage(ByteView bytes) {
 
 void Scheduler::on_collision(bool latest_frame) {
   ++counters_.collisions;
+  suspect_lost_report(true);
   if (latest_frame && last_sender_ != nullptr) last_sender_->last_frame_lost();
   if (noise_log_.admit(wire_free_at_)) {
     log::warning("{}: a frame of ours collided{}, {} so far; a touch report may be lost", wire_name_,
@@ -129,10 +144,13 @@ void Scheduler::excuse_stall(TimePoint now) {
   if (due_ == never || now - due_ < timing::noticeable_stall || stalls_excused_ == most_stalls_excused)
     return;
   ++stalls_excused_;
-  if (request_) request_->deadline = std::max(request_->deadline, now + silence());
+  if (request_) {
+    for (auto* deadline : {&request_->deadline, &request_->retry_at})
+      *deadline = std::max(*deadline, now + silence());
+  }
   if (!receiver_.is_mid_frame()) return;
   last_byte_at_ = now;
-  quiet_at_ = now + silence();
+  quiet_at_ = partial_ends_at();
 }
 
 TimePoint Scheduler::advance(TimePoint now) {
@@ -149,23 +167,26 @@ TimePoint Scheduler::do_what_is_due(TimePoint now) {
   }
   if (!open_) return next;
 
-  if (receiver_.is_mid_frame() && now >= last_byte_at_ + silence()) receiver_.give_up_on_partial();
+  if (receiver_.is_mid_frame() && now >= partial_ends_at()) receiver_.give_up_on_partial();
   if (now >= quiet_at_) receiving_since_.reset();
   receiver_.expire_echoes(now);
-  // An answer that has begun to arrive is heard out.
-  const auto gives_up_at = [this] {
-    return std::max(request_->deadline, std::min(quiet_at_, request_->deadline + silence() +
-                                                                config_.serial.wire_time(longest_frame)));
-  };
   if (request_ && now >= gives_up_at()) end_request(false, now);
 
   TimePoint next_frame = now;
   while (next_frame <= now) next_frame = send_next(now);
 
   if (request_) next = std::min(next, gives_up_at());
-  if (receiver_.is_mid_frame()) next = std::min(next, last_byte_at_ + silence());
+  if (receiver_.is_mid_frame()) next = std::min(next, partial_ends_at());
   if (config_.serial.echo) next = std::min(next, receiver_.next_echo_deadline());
   return std::min(next, next_frame);
+}
+
+/// An answer that has begun to arrive is heard out.
+TimePoint Scheduler::gives_up_at() const {
+  const auto deadline =
+      std::min(request_->deadline, request_->may_have_collided ? request_->retry_at : never);
+  return std::max(deadline, std::min(quiet_at_, request_->deadline + silence() +
+                                                    config_.serial.wire_time(longest_frame)));
 }
 
 TimePoint Scheduler::wire_open_at() const {
@@ -234,7 +255,9 @@ void Scheduler::transmit(Member& member, Lane lane, sync::Transmission transmiss
 
   const auto start = std::max(now, wire_free_at_);
   const auto wire_time = config_.serial.wire_time(size);
+  if (start > wire_free_at_ + config_.serial.wire_time(2)) burst_began_at_ = start;
   wire_free_at_ = start + wire_time;
+  suspect_hidden_report();
   // A panel hears its neighbours' frames too, so the longest gap holds for all.
   frame_gap_ = {};
   for (const auto& any : members_) frame_gap_ = std::max(frame_gap_, any.session->frame_gap());
@@ -253,7 +276,41 @@ void Scheduler::transmit(Member& member, Lane lane, sync::Transmission transmiss
   const auto deadline =
       wire_free_at_ + config_.serial.wire_time(transmission.reply_size) + *transmission.timeout + latency();
   assert(!request_);
-  request_ = Request{session, lane, start, charged, deadline};
+  request_ = Request{session, lane, start, charged, deadline, wire_free_at_, transmission.may_be_retried};
+  // A press would be over before the timeout.
+  const auto overdue_after = member.turnaround.overdue_after();
+  if (!transmission.may_be_retried || !overdue_after || config_.full_duplex ||
+      button_sweep_time() == Duration::zero())
+    return;
+  request_->retry_at = wire_free_at_ + *overdue_after +
+                       config_.serial.wire_time(std::min(transmission.reply_size, start_of_a_reply));
+  request_->may_have_collided = traits.report_size > 0 && !session->context().config().timeout;
+}
+
+Duration Scheduler::button_sweep_time() const {
+  Duration total{};
+  for (const auto& [session, next_frame, knows_link, turnaround] : members_) {
+    const auto buttons = static_cast<std::int64_t>(session->readable_buttons());
+    if (buttons > 0)
+      total += buttons * button_read_time(config_, session->protocol().traits(), turnaround.usual());
+  }
+  return total;
+}
+
+/// A report that begins and ends while we send leaves no sign. Reading the buttons all the time is the cure
+/// only where each has its turn within a press. Otherwise it would destroy more reports than it makes up for.
+void Scheduler::suspect_hidden_report() {
+  if (config_.full_duplex || config_.serial.echo) return;
+  const bool may_hide_one = std::ranges::any_of(members_, [this](const Member& member) {
+    const auto size = member.session->protocol().traits().report_size;
+    return size > 0 && wire_free_at_ - burst_began_at_ > config_.serial.wire_time(size - 2);
+  });
+  if (may_hide_one && button_sweep_time() < timing::quick_press) suspect_lost_report(false);
+}
+
+void Scheduler::suspect_lost_report(bool has_sign) {
+  if (has_sign && request_) request_->may_have_collided = true;
+  for (const auto& member : members_) member.session->suspect_lost_report(has_sign);
 }
 
 void Scheduler::count_busy(TimePoint from, TimePoint until) {
@@ -270,6 +327,8 @@ void Scheduler::end_request(bool answered, TimePoint now) {
   if (request.lane == Lane::read_back)
     rest_until_[index_of(Lane::read_back)] = now + timing::rest_after_read_back * used;
   if (answered) return;
+  if (request.session->is_present()) suspect_lost_report(true);
+  if (now < request.deadline) return request.session->retry();
 
   const bool in_the_way = std::ranges::any_of(members_, [&](const Member& member) {
     return member.session != request.session && member.session->is_present();

@@ -8,6 +8,7 @@
 
 #include "engine/bus/lane_shares.hpp"
 #include "engine/bus/receiver.hpp"
+#include "engine/bus/turnaround.hpp"
 #include "engine/sync/session.hpp"
 
 namespace panelgate::bus {
@@ -24,7 +25,7 @@ struct BusCounters {
 };
 
 /// Invariant: at most one answer is due on the wire, and the session that awaits it hears of its end exactly
-/// once: through receive(), time_out() or link_closed().
+/// once: through receive(), time_out(), retry() or link_closed().
 class Scheduler {
  public:
   /// Hands a frame to the link; false if the link did not take it.
@@ -49,6 +50,7 @@ class Scheduler {
     TimePoint next_frame{};  ///< By the panel's own limits.
     /// It is told in advance(), as it may come online at once, and set_sessions() must not cause that.
     bool knows_link_is_open = false;
+    Turnaround turnaround;
   };
   struct Request {
     sync::Session* session;
@@ -56,6 +58,10 @@ class Scheduler {
     TimePoint started;
     Duration charged;
     TimePoint deadline;
+    TimePoint sent_until;
+    bool may_be_retried = false;
+    TimePoint retry_at = never;  ///< An earlier deadline, which holds once `may_have_collided`.
+    bool may_have_collided = false;
   };
 
   /// Called late, we may have been the silent one: what is awaited may still be on its way through the
@@ -68,7 +74,12 @@ class Scheduler {
   TimePoint send_next(TimePoint now);
   void serve(sync::Lane lane, TimePoint now);
   void transmit(Member& member, sync::Lane lane, sync::Transmission transmission, TimePoint now);
+  TimePoint gives_up_at() const;
   void end_request(bool answered, TimePoint now);
+  /// How long reading every button on show takes.
+  Duration button_sweep_time() const;
+  void suspect_hidden_report();
+  void suspect_lost_report(bool has_sign);
   /// Spans that overlap count once.
   void count_busy(TimePoint from, TimePoint until);
 
@@ -77,6 +88,8 @@ class Scheduler {
   void on_collision(bool latest_frame);
   Duration latency() const;
   Duration silence() const;
+  /// When the part of a frame that has arrived is given up.
+  TimePoint partial_ends_at() const;
 
   BusConfig config_;
   std::string wire_name_;
@@ -92,8 +105,9 @@ class Scheduler {
   int stalls_excused_ = 0;
   std::optional<Request> request_;
   sync::Session* last_sender_ = nullptr;
-  TimePoint wire_free_at_{};  ///< When all that we have sent will have left.
-  Duration frame_gap_{};      ///< The silence that must follow it.
+  TimePoint wire_free_at_{};    ///< When all that we have sent will have left.
+  TimePoint burst_began_at_{};  ///< Since when we have sent with no gap in which to hear anything.
+  Duration frame_gap_{};        ///< The silence that must follow it.
   TimePoint busy_until_{};
   TimePoint last_byte_at_{};
   TimePoint quiet_at_{};                      ///< When what is arriving will have stopped.

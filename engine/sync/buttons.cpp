@@ -11,10 +11,6 @@ constexpr std::uint8_t quick_clear_attempts = 3;
 
 }  // namespace
 
-Buttons::Buttons(Context& context, const Slots& slots,
-                 std::vector<std::pair<Location, PlannedButton>> reported)
-    : context_(context), slots_(slots), reported_(std::move(reported)) {}
-
 void Buttons::inherit(const Buttons& before) {
   for (const auto& [old, state] : before.states_) {
     const auto id = slots_.successor_of(before.slots_[old]);
@@ -35,14 +31,14 @@ bool Buttons::is_upload_owed(const State& state) const {
   return state.uploads_owed > 0 && context_.now() <= state.owed_until;
 }
 
-Buttons::Next Buttons::read(SlotId id, ByteView bytes, Stamp stamp) {
+Next Buttons::read(SlotId id, ByteView bytes, Stamp stamp) {
   const auto number = slots_[id].number_in(bytes);
   if (!number) return Next::nothing;
   auto& state = states_[id];
   if (*number != 0) state.surplus_until = context_.now() + context_.timeout();
   const bool counter = slots_[id].role == Slot::Role::counter;
   const bool news = counter
-                        ? state.phase == State::Phase::unknown || *number != state.value
+                        ? state.phase != State::Phase::armed || *number != state.value
                         : *number != 0 && (state.phase != State::Phase::clearing || *number != state.value);
   // Noise, or the late upload of a press that is already counted, could pass for this reply: read it twice.
   const bool doubtful = !context_.traits().checksummed || is_upload_owed(state);
@@ -52,8 +48,31 @@ Buttons::Next Buttons::read(SlotId id, ByteView bytes, Stamp stamp) {
     return Next::read_again;
   }
   state.unconfirmed.reset();
+  if (slots_[id].placement.in_widget) {
+    if (news) unjudged_counts_[id] = *number;
+    return news ? Next::read_page : Next::nothing;
+  }
   counter ? read_counter(id, state, *number) : read_latch(id, state, *number, stamp);
   return Next::nothing;
+}
+
+void Buttons::on_status(const PageView& view, bool turned) {
+  for (auto state = states_.begin(); turned && state != states_.end(); ++state) {
+    const auto& slot = slots_[state->first];
+    if (slot.only_on_show) unjudged_counts_.erase(state->first);
+    // Its page may just have come into reach. But one touch can also count and turn the page.
+    const bool was_touched = state->second.reported_at + timing::touch_before_page_turn > context_.now();
+    const bool may_have_been_away = !slot.pages.is_every_page() || state->second.value == 0;
+    if (slot.only_on_show || (view.shows(slot.pages) && may_have_been_away && !was_touched))
+      doubt_count(state->first);
+  }
+  for (const auto& [id, count] : std::exchange(unjudged_counts_, {})) read_counter(id, states_[id], count);
+}
+
+void Buttons::doubt_count(SlotId id) {
+  const auto state = states_.find(id);
+  if (state == states_.end() || !slots_[id].placement.in_widget) return;
+  if (state->second.phase == State::Phase::armed) state->second.phase = State::Phase::doubted;
 }
 
 void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
@@ -85,16 +104,14 @@ void Buttons::read_latch(SlotId id, State& state, Number code, Stamp stamp) {
 }
 
 void Buttons::drop_press(SlotId id) {
-  ++context_.counters.stale_presses;
-  context_.warn(
-      fmt::format("a press at {} is not acted on: it was made while the panel was out of reach, or "
-                  "is that variable's starting value",
-                  context_.describe(slots_[id])));
+  context_.drop_press(slots_[id].placement.location,
+                      "it was made while the panel was out of reach, or is that variable's starting value");
 }
 
-Buttons::Next Buttons::uploaded(SlotId id, ByteView bytes) {
+Next Buttons::uploaded(SlotId id, ByteView bytes) {
   const auto code = slots_[id].number_in(bytes);
   auto& state = states_[id];
+  state.reported_at = context_.now();
   if (code == 0 && has_key_with_code_0(id) && context_.now() > state.surplus_until) {
     press_latch(id, 0);
     return Next::nothing;
@@ -126,16 +143,18 @@ void Buttons::surplus_reply(SlotId id, State& state) {
 }
 
 void Buttons::read_counter(SlotId id, State& state, Number count) {
-  const bool known = std::exchange(state.phase, State::Phase::armed) != State::Phase::unknown;
-  const auto presses =
-      count.to_int64().value_or(0) - std::exchange(state.value, count).to_int64().value_or(0);
-  if (!known || presses <= 0) return;
+  const auto phase = std::exchange(state.phase, State::Phase::armed);
+  const auto before = std::exchange(state.value, count).to_int64().value_or(0);
+  const auto presses = count.to_int64().value_or(0) - before;
+  if (phase == State::Phase::doubted && before > 0 && presses > 0)
+    context_.drop_press(slots_[id].placement.location, "it was found only when its page was shown again");
+  if (phase != State::Phase::armed || presses <= 0) return;
   if (presses > most_presses_at_once) {
     return context_.warn(fmt::format("{} jumped by {}, which is not taken for presses",
                                      context_.describe(slots_[id]), presses));
   }
   for (std::int64_t counted = 0; counted < presses; ++counted) {
-    for (const auto& button : slots_[id].buttons) press(button, {{"count", count}});
+    for (const auto& button : slots_[id].buttons) context_.press(button, {{"count", count}});
   }
 }
 
@@ -154,37 +173,17 @@ void Buttons::press_latch(SlotId id, Number code) {
   bool mapped = false;
   for (const auto& button : slot.buttons) {
     if (button.code && *button.code != code) continue;
-    press(button, {{"code", code}});
+    context_.press(button, {{"code", code}});
     mapped = true;
   }
   if (mapped) return;
   context_.report_touch("touch", std::nullopt, {{"address", context_.describe(slot)}, {"code", code}});
 }
 
-bool Buttons::touched(Location location, const Fields& details) {
-  const auto buttons =
-      std::ranges::equal_range(reported_, location, {}, [](const auto& entry) { return entry.first; });
-  for (const auto& [place, button] : buttons) press(button, details);
-  return !buttons.empty();
-}
-
-void Buttons::press(const PlannedButton& button, const Fields& details) {
-  auto& plant = context_.plant;
-  const auto error = plant.press(button.point, *button.config);
-  context_.report_touch("press", button.point, details);
-  if (!error) return;
-  const auto& point = plant.map().points[button.point];
-  context_.warn(fmt::format("a press of {} is not acted on: {}", point.name, error->message));
-  plant.report(
-      {.panel = point.panel,
-       .type = "write_failed",
-       .point = button.point,
-       .details = {{"device", plant.map().devices[point.poll()->device].name}, {"error", error->message}}});
-}
-
 void Buttons::lose_track() {
   states_.clear();
   to_clear_.clear();
+  unjudged_counts_.clear();
   for (const auto& [id, stamps] : std::exchange(unchecked_, {})) drop_press(id);
 }
 

@@ -1,4 +1,4 @@
-// Counts each press of a panel's buttons exactly once.
+// Counts each press exactly once, for buttons that leave a code or a count in the panel's memory.
 #pragma once
 
 #include <functional>
@@ -6,6 +6,7 @@
 #include <set>
 
 #include "engine/sync/context.hpp"
+#include "engine/sync/page_view.hpp"
 
 namespace panelgate::sync {
 
@@ -13,19 +14,20 @@ namespace panelgate::sync {
 /// can be heard of twice, from a poll and from an upload, in either order.
 class Buttons {
  public:
-  enum class Next : std::uint8_t { nothing, read_again };
   struct Clearing {
     std::optional<Bytes> frame;
     std::optional<SlotId> to_check;  ///< To be read straight after it.
   };
 
-  Buttons(Context& context, const Slots& slots, std::vector<std::pair<Location, PlannedButton>> reported);
+  Buttons(Context& context, const Slots& slots) : context_(context), slots_(slots) {}
   void inherit(const Buttons& before);
 
   Next read(SlotId id, ByteView bytes, Stamp stamp);
   Next uploaded(SlotId id, ByteView bytes);
-  /// Whether a button is at that location.
-  bool touched(Location location, const Fields& details);
+  /// A widget's count is judged only once the page has been read after it, as another page's may read as 0.
+  void on_status(const PageView& view, bool turned);
+  /// The next count of that widget may be from long ago.
+  void doubt_count(SlotId id);
   /// What is found after an outage may be hours old, and must not start a machine.
   void lose_track();
 
@@ -42,7 +44,7 @@ class Buttons {
 
  private:
   struct State {
-    enum class Phase : std::uint8_t { unknown, armed, clearing };
+    enum class Phase : std::uint8_t { unknown, armed, clearing, doubted };
     Phase phase = Phase::unknown;
     Number value;  ///< The code that is being cleared, or the count so far.
     Stamp cleared = 0;
@@ -57,6 +59,7 @@ class Buttons {
     TimePoint seen_once_until{};
     /// Until then an unasked 0 may be the true reply to a read, for which an upload has passed.
     TimePoint surplus_until{};
+    TimePoint reported_at = TimePoint::min();
   };
 
   bool has_key_with_code_0(SlotId id) const;
@@ -67,13 +70,12 @@ class Buttons {
   void start_clearing(SlotId id, State& state, Number code);
   void drop_press(SlotId id);
   void press_latch(SlotId id, Number code);
-  void press(const PlannedButton& button, const Fields& details);
 
   Context& context_;
   const Slots& slots_;
-  std::vector<std::pair<Location, PlannedButton>> reported_;
   std::map<SlotId, State> states_;
   std::set<SlotId> to_clear_;
+  std::map<SlotId, Number> unjudged_counts_;
   std::map<SlotId, Number> first_codes_;  ///< What each latch held when it was first read.
   std::multimap<SlotId, std::pair<Stamp, Stamp>> unchecked_;
 };

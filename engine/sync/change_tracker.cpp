@@ -151,6 +151,13 @@ void ChangeTracker::doubt(SlotId id, Doubt doubt, Stamp from) {
   change->second.known.doubt = std::max(change->second.known.doubt, doubt);
 }
 
+std::optional<Change> ChangeTracker::take_if_polled_after(SlotId id, Stamp stamp) {
+  const auto change = pending_.find(id);
+  return change != pending_.end() && !change->second.seen.uploaded && change->second.stamp > stamp
+             ? take(id)
+             : std::nullopt;
+}
+
 std::optional<Change> ChangeTracker::take(SlotId id) {
   auto found = pending_.extract(id);
   return found ? std::optional(std::move(found.mapped())) : std::nullopt;
@@ -187,7 +194,8 @@ std::vector<ChangeTracker::Finding> ChangeTracker::end_check(Stamp began, bool a
                  : after_outage                                                  ? Proof::none_after_outage
                                                                                  : Proof::none;
     // Otherwise only a read can show that text has rested.
-    seen.rested |= !needs_proof(change) || (pages_.is_silent(id) && has_settled(id, change));
+    const bool is_unread = pages_.is_silent(id) || !pages_.view().shows(slots_[id].pages);
+    seen.rested |= !needs_proof(change) || (is_unread && has_settled(id, change));
     auto known = change.known;
     known.across_pages = pages_.across_pages();
     const auto verdict = classify(known, seen);

@@ -51,6 +51,7 @@ class ChangeTracker {
   /// The text inputs in which one may be.
   std::vector<SlotId> typing() const;
   std::optional<Change> take(SlotId id);
+  std::optional<Change> take_if_polled_after(SlotId id, Stamp stamp);
   void clear() { pending_.clear(); }
   /// No second read of it can be had, so the first must do.
   void confirm(SlotId id);

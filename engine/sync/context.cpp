@@ -32,6 +32,24 @@ void Context::count_losses(const Encoded& encoded, const Slot& slot) {
   log::warning("panel {}: {}{}", config().name, last_problem, *more);
 }
 
+void Context::press(const PlannedButton& button, const Fields& details) {
+  const auto error = plant.press(button.point, *button.config);
+  report_touch("press", button.point, details);
+  if (!error) return;
+  const auto& point = plant.map().points[button.point];
+  warn(fmt::format("a press of {} is not acted on: {}", point.name, error->message));
+  plant.report(
+      {.panel = point.panel,
+       .type = "write_failed",
+       .point = button.point,
+       .details = {{"device", plant.map().devices[point.poll()->device].name}, {"error", error->message}}});
+}
+
+void Context::drop_press(Location location, std::string_view why) {
+  ++counters.stale_presses;
+  warn(fmt::format("a press at {} is not acted on: {}", protocol.describe(location), why));
+}
+
 void Context::report_touch(std::string type, std::optional<PointId> point, Fields details) {
   ++plant.panel_gauges(panel).touches;
   plant.report({.panel = panel, .type = std::move(type), .point = point, .details = std::move(details)});

@@ -17,14 +17,19 @@ using Stamp = std::uint64_t;
 
 /// The kinds of traffic that share a bus, in order of precedence.
 enum class Lane : std::uint8_t {
-  urgent,  ///< Commands, page changes and answers to an operator.
+  urgent,   ///< Commands, page changes and answers to an operator.
+  presses,  ///< Reading whether buttons are down, in case a report was lost.
   values,
   polls,
   bulk,       ///< Curves, bitmaps and whatever else takes several frames.
   probe,      ///< Looking for a panel that is offline.
   read_back,  ///< The slow check of everything written.
+  offscreen,  ///< Values and polls for other pages.
 };
-inline constexpr std::size_t lane_count = 6;
+inline constexpr std::size_t lane_count = 8;
+
+/// What a button needs to have read before it can decide.
+enum class Next : std::uint8_t { nothing, read_again, read_page };
 
 struct PanelCounters {
   std::uint64_t reboots = 0;
@@ -36,7 +41,8 @@ struct PanelCounters {
   std::uint64_t unsendable = 0;
   std::uint64_t dropped_samples = 0;
   std::uint64_t refused_entries = 0;
-  std::uint64_t stale_presses = 0;  ///< Made while the panel was out of reach, and so not acted on.
+  std::uint64_t stale_presses = 0;      ///< Made while the panel was out of reach, and so not acted on.
+  std::uint64_t recovered_presses = 0;  ///< Found by reading, as their reports were lost.
 };
 
 /// No decision is passed between the parts through this.
@@ -64,6 +70,10 @@ struct Context {
   void warn(const std::string& problem);
   /// Counts what did not fit when the slot's value was encoded.
   void count_losses(const Encoded& encoded, const Slot& slot);
+  /// Changes the button's point, and tells the hosts.
+  void press(const PlannedButton& button, const Fields& details);
+  /// For a press that is found too late to act on, or cannot be told from something else.
+  void drop_press(Location location, std::string_view why);
   /// Counts an operator's action and tells the hosts of it.
   void report_touch(std::string type, std::optional<PointId> point, Fields details);
 

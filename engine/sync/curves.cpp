@@ -6,8 +6,8 @@
 
 namespace panelgate::sync {
 
-Curves::Curves(Context& context, const Slots& slots, const Orders& orders)
-    : context_(context), slots_(slots), orders_(orders) {
+Curves::Curves(Context& context, const Slots& slots, const Orders& orders, const PageView& view)
+    : context_(context), slots_(slots), orders_(orders), view_(view) {
   for (SlotId id = 0; id < slots_.size(); ++id) {
     const auto& slot = slots_[id];
     if (slot.role != Slot::Role::curve) continue;
@@ -55,7 +55,7 @@ void Curves::sample(SlotId id, Curve& curve) {
   if (curve.samples.size() == most_samples) {
     curve.samples.pop_front();
     ++context_.counters.dropped_samples;
-    if (context_.plant.panel(context_.panel).online) {
+    if (context_.plant.panel(context_.panel).online && view_.reaches(slot)) {
       context_.warn(fmt::format("samples of {} come faster than the wire carries them; {} dropped so far",
                                 context_.plant.map().path_of(slot.point), context_.counters.dropped_samples));
     }
@@ -67,7 +67,7 @@ TimePoint Curves::ready_at() const {
   if (!transfers_.empty()) return orders_.holds_up(transfers_.next()) ? never : TimePoint{};
   TimePoint earliest = never;
   for (const auto& [id, curve] : curves_) {
-    if (!curve.samples.empty()) earliest = std::min(earliest, curve.next_frame);
+    if (can_send(id, curve)) earliest = std::min(earliest, curve.next_frame);
   }
   return earliest;
 }
@@ -84,7 +84,7 @@ void Curves::start_transfers() {
   std::vector<SlotId> ids;
   std::vector<Contents> batches;
   for (auto& [id, curve] : curves_) {
-    if (curve.samples.empty() || curve.next_frame > context_.now()) continue;
+    if (!can_send(id, curve) || curve.next_frame > context_.now()) continue;
     ids.push_back(id);
     auto& batch = batches.emplace_back(Contents{slots_[id].placement.location, {}}).bytes;
     for (auto left = std::min(curve.samples.size(), samples_per_batch); left > 0; --left) {

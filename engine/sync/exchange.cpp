@@ -52,7 +52,8 @@ Transmission Exchange::command(const Step& step, bool half_duplex) {
 Transmission Exchange::ping() {
   auto request = context_.protocol.read(context_.traits().status_location, context_.traits().status_units);
   await(Awaiting::ping);
-  return {std::move(request.frame), context_.timeout(), request.reply_size};
+  return {
+      std::move(request.frame), context_.timeout(), request.reply_size, {}, !std::exchange(retrying_, false)};
 }
 
 Transmission Exchange::read(const Query& query) {
@@ -63,7 +64,7 @@ Transmission Exchange::read(const Query& query) {
 
 bool Exchange::has_next_part(Lane lane) const {
   const auto& reading = reading_ ? reading_ : resting_;
-  return reading && reading->query.lane == lane;
+  return reading && (retrying_ && reading_ ? Lane::urgent : reading->query.lane) == lane;
 }
 
 Transmission Exchange::next_part() {
@@ -75,7 +76,8 @@ Transmission Exchange::next_part() {
   part = {part.end(), std::min(left, most)};
   auto request = context_.protocol.read(part.location, static_cast<std::uint16_t>(part.units));
   await(Awaiting::reply);
-  return {std::move(request.frame), context_.timeout(), request.reply_size};
+  return {
+      std::move(request.frame), context_.timeout(), request.reply_size, {}, !std::exchange(retrying_, false)};
 }
 
 void Exchange::cancel_all_reads() {
@@ -159,6 +161,11 @@ Exchange::Awaiting Exchange::stop_waiting() {
     overdue_.emplace_back(std::move(is_late), context_.now() + timing::latest_reply);
   }
   return std::exchange(awaiting_, Awaiting::nothing);
+}
+
+void Exchange::retry() {
+  if (stop_waiting() == Awaiting::reply) reading_->part.units = 0;
+  retrying_ = true;
 }
 
 Exchange::Outcome Exchange::time_out() {

@@ -16,6 +16,7 @@ struct Transmission {
   std::size_t reply_size = 0;
   /// Where it is urgent only because another lane waits for it, its time comes out of that lane's share.
   std::optional<Lane> charged_to;
+  bool may_be_retried = false;  ///< See Exchange::retry().
 };
 
 struct Query {
@@ -36,7 +37,7 @@ struct Reading {
 };
 
 /// Invariant: at most one answer is awaited. A transmission with a `timeout` is followed by a receive() that
-/// answers it, by time_out() or by link_closed(), before the next such transmission is made.
+/// answers it, by time_out(), retry() or by link_closed(), before the next such transmission is made.
 class Exchange {
  public:
   struct Outcome {
@@ -78,6 +79,8 @@ class Exchange {
 
   Outcome receive(const Message& message);
   Outcome time_out();
+  /// Stops waiting for a read or a ping that has probably collided. A read is sent again, in the urgent lane.
+  void retry();
   /// The reply may still come, once the link is open again.
   void link_closed() { stop_waiting(); }
 
@@ -106,6 +109,7 @@ class Exchange {
   Awaiting awaiting_ = Awaiting::nothing;
   IsAnswer is_answer_;  ///< Of the command's step.
   bool step_may_go_unacknowledged_ = false;
+  bool retrying_ = false;
   std::optional<Reading> reading_;
   /// The read-back rests between the parts of a long read, and polls must go on meanwhile.
   std::optional<Reading> resting_;

@@ -47,6 +47,12 @@ void LossTracker::on_unexplained(SlotId id) {
   check_.unexplained.push_back(id);
 }
 
+void LossTracker::drop(SlotId id) {
+  std::erase_if(check_.lost,
+                [&](const Loss& loss) { return loss.slot == id && loss.seen > pages_.steady_until(); });
+  check_.intact.erase(id);
+}
+
 bool LossTracker::has_page_changed() const {
   return slots_.has_widgets() && pages_.changed_at();
 }

@@ -44,6 +44,8 @@ class LossTracker {
   bool was_never_read_back(SlotId id) const;
   /// Whether the page has been read since the losses were.
   bool is_page_current() const;
+  /// What was read there was another page's widget.
+  void drop(SlotId id);
   void clear() { check_ = {}; }
 
  private:

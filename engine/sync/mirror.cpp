@@ -3,26 +3,13 @@
 #include <algorithm>
 #include <cassert>
 
-#include "mapping/conversion.hpp"
-#include "mapping/widget_value.hpp"
-
 namespace panelgate::sync {
-namespace {
-
-Field field_of(const PointConfig& point, const Value& raw) {
-  if (const auto* number = std::get_if<Number>(&raw)) {
-    return point.type == Type::boolean ? Field(*number != 0) : Field(scaled_value(point, *number));
-  }
-  return print_value(point, raw);
-}
-
-}  // namespace
 
 Mirror::Mirror(Context& context, const Orders& orders, Plan plan)
     : context_(context),
       orders_(orders),
       slots_(std::move(plan.slots), context.config()),
-      buttons_(context, slots_, std::move(plan.reported_buttons)) {}
+      reported_(context, std::move(plan.reported_buttons)) {}
 
 void Mirror::inherit(const Mirror& before) {
   memory_.inherit(before.memory_);
@@ -32,6 +19,9 @@ void Mirror::inherit(const Mirror& before) {
   painter_.inherit(before.painter_);
   curves_.inherit(before.curves_);
   buttons_.inherit(before.buttons_);
+  reported_.inherit(before.reported_);
+  holds_.inherit(before.holds_);
+  poller_.follow_view(pages_.view());
 }
 
 bool Mirror::point_written(const Write& write) {
@@ -42,8 +32,8 @@ bool Mirror::point_written(const Write& write) {
       sampled = true;
       continue;
     }
-    if (id == slots_.page()) pages_.set_chosen_by_host(id != entering_);
-    if (id == entering_) continue;
+    if (id == slots_.page()) pages_.set_chosen_by_host(!entries_.is_entering(id));
+    if (entries_.is_entering(id)) continue;
     memory_.set_adopted(id, false);
     if (!write.changed && !write.was_stale) continue;
     overrule(id);
@@ -74,6 +64,11 @@ void Mirror::overrule(SlotId id) {
   painter_.rewrite(id);
 }
 
+void Mirror::disturbed() {
+  reported_.forget_all();
+  rewrite_outputs();
+}
+
 void Mirror::rewrite_outputs() {
   for (SlotId id = 0; id < slots_.size(); ++id) {
     if (slots_[id].role == Slot::Role::output) painter_.rewrite(id);
@@ -90,7 +85,46 @@ bool Mirror::is_current(PointId point) const {
 
 TimePoint Mirror::advance(std::optional<Number> dimmed) {
   painter_.dim(dimmed);
-  return std::min(update_pauses(), curves_.advance());
+  const auto next = update_pauses();
+  update_view();
+  return std::min(next, curves_.advance());
+}
+
+bool Mirror::waits_for_page(PointId point) const {
+  return std::ranges::any_of(slots_.of(point),
+                             [this](const auto& entry) { return painter_.waits_for_page(entry.second); });
+}
+
+void Mirror::update_view() {
+  if (!slots_.has_pages()) return;
+  const auto wanted = painter_.is_waiting(slots_.page()) ? painter_.wanted(slots_.page()) : std::nullopt;
+  const auto before = pages_.update_view(wanted ? slots_[slots_.page()].number_in(*wanted) : std::nullopt);
+  const auto& view = pages_.view();
+  if (view == before) return;
+  for (SlotId id = 0; id < slots_.size(); ++id) {
+    if (before.reaches(slots_[id]) == view.reaches(slots_[id])) continue;
+    view.reaches(slots_[id]) ? come_into_reach(id) : go_out_of_reach(id);
+  }
+  painter_.follow_view();
+  poller_.follow_view(before);
+}
+
+/// It holds its starting value, or what was meant for another page's widget.
+void Mirror::come_into_reach(SlotId id) {
+  memory_.clear_failures(id);
+  changes_.is_pending(id) ? changes_.confirm(id) : repaint_output(id);
+}
+
+void Mirror::go_out_of_reach(SlotId id) {
+  const auto& slot = slots_[id];
+  if (slot.role == Slot::Role::curve) curves_.leave(id);
+  if (slot.role == Slot::Role::output) repaint_output(id);
+  if (!slot.only_on_show) return;
+  losses_.drop(id);
+  // Since the page was last seen, reads may have been answered by another page's widget.
+  auto change = changes_.take_if_polled_after(id, pages_.steady_until());
+  if (change && change->entered_before) entries_.enter(id, *change->entered_before, {}, true);
+  changes_.confirm(id);
 }
 
 /// Nothing is written to a box in which an operator types, nor is a page ordered while the last is on its
@@ -150,6 +184,7 @@ std::optional<Paint> Mirror::take_paint(Lane lane, bool has_settings) {
   if (context_.traits().broadcast) return paint;
   for (const auto id : slots_.in(*paint->range)) {
     const auto& slot = slots_[id];
+    if (pages_.view().hides(slot)) continue;
     if (id == slots_.page()) note_page_order(paint->frame);
     // Until it is read back, an input's old value cannot be told from an entry, nor a lost backlight from
     // sleep. Slow panels wait for the poll.
@@ -167,10 +202,11 @@ void Mirror::note_page_order(const Bytes& frame) {
   painter_.pause(slots_.page());
   page_order_ = frame;
   next_page_read_ = context_.now() + timing::order_cycle;
+  update_view();
 }
 
 bool Mirror::is_page_test_due() const {
-  return page_test_ && !page_test_->ordered && !painter_.is_waiting(page_test_->widget);
+  return page_test_ && !page_test_->ordered && memory_[page_test_->widget].held;
 }
 
 Paint Mirror::order_page_for_test() {
@@ -210,8 +246,17 @@ std::optional<Bytes> Mirror::take_button_clearing() {
   return std::move(clearing.frame);
 }
 
+TimePoint Mirror::read_ready_at(Lane lane) const {
+  const auto holds = lane == Lane::urgent ? holds_.ready_at() : never;
+  return std::min({holds, reported_.ready_at(lane), poller_.ready_at(lane)});
+}
+
 std::optional<Query> Mirror::take_read(Lane lane) {
-  if (lane != Lane::read_back) return poller_.take(lane);
+  if (lane == Lane::urgent && is_hold_due()) return poller_.urgent_query(holds_.take_read());
+  if (lane != Lane::read_back) {
+    auto query = reported_.take_read(lane);
+    return query ? query : poller_.take(lane);
+  }
   const auto step = poller_.take_read_back(painter_);
   for (const auto id : step.rewrites) painter_.rewrite(id);
   return step.query;
@@ -225,9 +270,13 @@ void Mirror::read_own_backlight() {
 void Mirror::read(const Reading& reading) {
   const auto range = reading.query.range;
   const std::size_t unit = context_.protocol.space(range.location.space).unit_bytes;
+  if (reported_.has(range.location))
+    follow(reported_.read(range.location, reading.bytes, reading.stamp), slots_.page());
   for (const auto id : slots_.in(range)) {
     const auto& slot = slots_[id];
-    if (slot.placement.location < range.location || range.end() < slot.range().end()) continue;
+    if (pages_.view().hides(slot) || slot.placement.location < range.location ||
+        range.end() < slot.range().end())
+      continue;
     ByteView bytes = reading.bytes;
     if (unit != 0)
       bytes = bytes.subspan((slot.placement.location.index - range.location.index) * unit,
@@ -239,12 +288,26 @@ void Mirror::read(const Reading& reading) {
       continue;
     }
     memory_.clear_failures(id);
-    if (buttons_.read(id, bytes, reading.stamp) == Buttons::Next::read_again) poller_.read_soon(id);
+    pages_.on_answer(id, reading.stamp, false);
+    slot.role == Slot::Role::hold ? holds_.read(id, bytes, reading.stamp)
+                                  : follow(buttons_.read(id, bytes, reading.stamp), id);
   }
 }
 
+void Mirror::follow(Next next, SlotId button) {
+  if (next != Next::nothing) poller_.read_soon(next == Next::read_page ? slots_.page() : button);
+}
+
+void Mirror::button_uploaded(SlotId id, ByteView bytes) {
+  slots_[id].role == Slot::Role::hold ? holds_.uploaded(id, bytes) : follow(buttons_.uploaded(id, bytes), id);
+}
+
 void Mirror::read_page(std::uint16_t page, Stamp stamp) {
-  pages_.on_status(page, stamp);
+  const bool turned = pages_.on_status(page, stamp);
+  update_view();
+  if (turned) holds_.release_all();
+  buttons_.on_status(pages_.view(), turned);
+  reported_.on_status(page, turned);
   next_page_read_ = context_.now() + timing::order_cycle;
   read_slot(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(page)).bytes, stamp);
 }
@@ -361,7 +424,8 @@ void Mirror::accept_limit(SlotId id, const Change& change) {
 }
 
 void Mirror::put_out_of_reach(SlotId id, bool silent) {
-  if (pages_.across_pages() != AcrossPages::lost) {
+  buttons_.doubt_count(id);
+  if (pages_.across_pages() != AcrossPages::lost && pages_.view().shows(slots_[id].pages)) {
     context_.warn(fmt::format(
         "{} {} on page {}; it is on another page, or its id is wrong", context_.describe(slots_[id]),
         silent ? "cannot be read" : "does not keep what is written to it", pages_.page().value_or(0)));
@@ -378,8 +442,9 @@ void Mirror::rewrite_now_and_then(SlotId id) {
 
 bool Mirror::finish_query(const Query& query, bool answered, bool after_outage) {
   using Progress = Poller::Progress;
-  auto progress =
-      poller_.finished(query, answered, changes_.has_pending() || buttons_.has_unchecked_presses());
+  auto progress = poller_.finished(
+      query, answered,
+      changes_.has_pending() || buttons_.has_unchecked_presses() || holds_.has_unchecked_presses());
   const bool cannot_wait = answered && losses_.cannot_wait() && !poller_.is_checking();
   if (progress == Progress::scanned || (progress == Progress::none && cannot_wait)) progress = begin_check();
   while (progress == Progress::checked) {
@@ -430,13 +495,16 @@ void Mirror::end_check(bool after_outage) {
   if (auto turn = cause == Cause::turn_or_reboot ? changes_.take(slots_.page()) : std::nullopt) {
     observe(slots_.page(), *turn);
     page_test_ = PageTest{lost.front(), std::move(*turn)};
+    painter_.put_back(lost.front(), std::nullopt);
   }
   const bool turned = pages_.changed_at().has_value();
   recover(cause);
-  buttons_.check_passed(check_began_, [&](Stamp from, Stamp through) {
+  const auto is_credible = [&](Stamp from, Stamp through) {
     if (cause >= Cause::possible_reboot) return false;
     return !detector_.oldest_witness() || detector_.ran_throughout(from, through, false);
-  });
+  };
+  buttons_.check_passed(check_began_, is_credible);
+  holds_.check_passed(check_began_, is_credible);
   for (const auto [id, verdict] : changes_.end_check(check_began_, after_outage)) {
     // Accepting one writes its point, which may have overruled this one.
     auto change = changes_.take(id);
@@ -466,7 +534,9 @@ void Mirror::recover(Cause cause) {
   for (SlotId id = 0; cause != Cause::program && id < slots_.size(); ++id) {
     const auto& slot = slots_[id];
     if (!slot.placement.in_widget && cause == Cause::page) continue;
-    if (slot.role == Slot::Role::output) repaint_output(id);
+    // A widget on another page is repainted when that is entered.
+    if (slot.role == Slot::Role::output && (cause != Cause::page || pages_.view().shows(slot.pages)))
+      repaint_output(id);
     if (slot.role != Slot::Role::input) continue;
     const auto doubt = turned && slot.placement.in_widget ? Doubt::page_changed : Doubt::contents_lost;
     // A turn to the start page may be a reboot, but what a variable holds is then no likelier a default.
@@ -483,6 +553,7 @@ void Mirror::recover(Cause cause) {
   }
   if (cause == Cause::program) return;
   poller_.rescan();
+  if (cause != Cause::page) poller_.sweep_soon();
   if (pages_.across_pages() == AcrossPages::lost) poller_.hurry_read_back();
 }
 
@@ -526,33 +597,8 @@ void Mirror::put_back(SlotId id, Change change) {
 }
 
 void Mirror::enter(SlotId id, const Change& change, bool by_operator, std::optional<Content> before) {
-  const auto& slot = slots_[id];
-  const auto& point = context_.plant.map().points[slot.point];
-  const auto shown = slot.placement.layout.decode(change.bytes);
-  if (!shown) return;
-  const auto raw =
-      slot.widget != nullptr ? entered_value(point, *slot.widget, *shown) : Result<Value>(*shown);
-  // What a panel starts with must not pass for a device's value.
-  if (!by_operator && (!raw || point.traits().holds_the_value)) return;
-  auto details = change.details;
-  std::erase_if(details, [](const auto& field) { return field.first == "value"; });
-  if (!raw) {
-    ++context_.counters.refused_entries;
-    context_.warn(fmt::format("an entry for {} was put back: {}", point.name, raw.error().message));
-    painter_.put_back(id, before ? std::optional(std::move(before->bytes)) : std::nullopt);
-    details.emplace_back("error", raw.error().message);
-    return context_.report_touch("refused", slot.point, std::move(details));
-  }
-  entering_ = id;
-  {
-    // What depends on the point may write it again, and that must reach this widget.
-    const Plant::Batch batch(context_.plant);
-    context_.plant.write(slot.point, *raw, by_operator ? Origin::panel : Origin::gateway);
-    entering_.reset();
-  }
-  if (!by_operator || slot.role == Slot::Role::page) return;
-  details.emplace_back("value", field_of(point, *raw));
-  context_.report_touch("entry", slot.point, std::move(details));
+  if (entries_.enter(id, change.bytes, change.details, by_operator)) return;
+  painter_.put_back(id, before ? std::optional(std::move(before->bytes)) : std::nullopt);
 }
 
 Range Mirror::range_of(const Contents& contents) const {
@@ -580,11 +626,7 @@ void Mirror::uploaded(const Contents& contents) {
           ByteView(contents.bytes).subspan((slot.placement.location.index - contents.location.index) * unit);
       if (unit != 0) bytes = bytes.first(std::min(bytes.size(), slot.placement.units * unit));
     }
-    if (!slot.is_button()) {
-      upload_slot(id, bytes, {});
-    } else if (buttons_.uploaded(id, bytes) == Buttons::Next::read_again) {
-      poller_.read_soon(id);
-    }
+    slot.is_button() ? button_uploaded(id, bytes) : upload_slot(id, bytes, {});
     // A keyboard's end mark may lie beyond its field, and is no value for the neighbour there.
     if (slot.widget != nullptr && slot.widget->property == "text") break;
   }
@@ -599,13 +641,17 @@ void Mirror::touched(const Touch& touch) {
   pages_.on_touch();
   if (touch.key) gauges.last_key = touch.key;
   if (touch.position) std::tie(gauges.touch_x, gauges.touch_y) = *touch.position;
+  if (slots_.has_pages() && touch.page && touch.page != pages_.page()) poller_.read_soon(slots_.page());
   bool mapped = false;
   for (const auto& [location, bytes] : touch.affected) {
-    mapped |= buttons_.touched(location, touch.details);
-    const auto id = slots_.at(location);
+    mapped |= reported_.touched(location, touch);
+    const auto id = slots_.at(location, touch.page);
     if (!id) continue;
-    if (slots_[*id].role == Slot::Role::input) {
-      upload_slot(*id, bytes, touch.details);
+    const auto& slot = slots_[*id];
+    if (slot.is_button() || slot.role == Slot::Role::input) {
+      // Another page may have a widget with that id, which the map does not name.
+      if (touch.page && !slot.pages.has(*touch.page)) continue;
+      slot.is_button() ? button_uploaded(*id, {}) : upload_slot(*id, bytes, touch.details);
       mapped = true;
     } else if (memory_[*id].held && !memory_.holds(*id, bytes)) {
       repaint_output(*id);
@@ -654,6 +700,8 @@ std::string Mirror::take_reboot() {
   if (page)
     memory_.observe(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(*page)).bytes,
                     context_.stamp);
+  holds_.release_all();
+  reported_.forget_all();
   for (const auto id : buttons_.rebooted()) {
     if (!context_.is_slow()) poller_.read_soon(id);
   }
@@ -678,7 +726,9 @@ void Mirror::repaint() {
 }
 
 void Mirror::unanswered(Range range) {
+  if (reported_.has(range.location)) reported_.unanswered(range.location);
   for (const auto id : slots_.in(range)) {
+    if (pages_.view().hides(slots_[id])) continue;
     losses_.on_unanswered(id);
     memory_.count_failure(id);
     const bool is_new_here = !pages_.has_answered_here(id);
@@ -695,6 +745,11 @@ void Mirror::unanswered(Range range) {
     painter_.release(id);
     slots_[id].is_operators() ? changes_.confirm(id) : void(changes_.take(id));
   }
+}
+
+void Mirror::command_sent(const Step& step) {
+  if (step.sets_pressed && reported_.has(*step.sets_pressed)) reported_.forget(*step.sets_pressed);
+  if (step.sets_pressed && slots_.at(*step.sets_pressed)) holds_.release_all();
 }
 
 void Mirror::read_was_lost() {

@@ -4,10 +4,13 @@
 #include "engine/sync/buttons.hpp"
 #include "engine/sync/change_tracker.hpp"
 #include "engine/sync/curves.hpp"
+#include "engine/sync/entries.hpp"
+#include "engine/sync/hold_buttons.hpp"
 #include "engine/sync/loss_tracker.hpp"
 #include "engine/sync/painter.hpp"
 #include "engine/sync/plan.hpp"
 #include "engine/sync/poller.hpp"
+#include "engine/sync/reported_buttons.hpp"
 
 namespace panelgate::sync {
 
@@ -26,10 +29,14 @@ class Mirror {
   /// Sends the point's value even though it has not changed.
   void rewrite(PointId point);
   void rewrite_outputs();
+  /// A command may have changed anything.
+  void disturbed();
   /// Forgets what the panel holds, and sends everything.
   void repaint();
   bool is_current(PointId point) const;
+  bool waits_for_page(PointId point) const;
   std::size_t widgets_waiting() const { return painter_.waiting(); }
+  std::size_t widgets_offscreen() const { return painter_.waiting_offscreen(); }
   /// Does what is due by time alone, and returns when to call it again. `dimmed` replaces the backlight.
   TimePoint advance(std::optional<Number> dimmed);
 
@@ -42,9 +49,13 @@ class Mirror {
   bool is_replacing_witness() const { return painter_.has_hold(); }
   bool has_button_to_clear() const { return buttons_.has_clearing(); }
   std::optional<Bytes> take_button_clearing();
-  TimePoint read_ready_at(Lane lane) const { return poller_.ready_at(lane); }
+  void command_sent(const Step& step);
+  bool is_hold_due() const { return holds_.ready_at() <= context_.now(); }
+  std::size_t readable_buttons() const { return reported_.readable_count(); }
+  TimePoint read_ready_at(Lane lane) const;
   std::optional<Query> take_read(Lane lane);
   void hurry_polls() { poller_.hurry(); }
+  void sweep_other_pages() { poller_.sweep_soon(); }
   void restart_polls(TimePoint start) { poller_.restart(start); }
   /// Finds out how bright the panel is, unless a host has said.
   void read_own_backlight();
@@ -75,6 +86,7 @@ class Mirror {
   void unanswered(Range range);
   void read_was_lost();
   void write_lost(Range range);
+  void suspect_lost_report(bool has_sign) { reported_.suspect_lost_report(has_sign); }
   void lose_track_of_buttons() { buttons_.lose_track(); }
 
  private:
@@ -85,6 +97,11 @@ class Mirror {
   Paint order_page_for_test();
   void note_page_order(const Bytes& frame);
   TimePoint update_pauses();
+  void update_view();
+  void come_into_reach(SlotId id);
+  void go_out_of_reach(SlotId id);
+  void follow(Next next, SlotId button);
+  void button_uploaded(SlotId id, ByteView bytes);
   void read_slot(SlotId id, ByteView bytes, Stamp stamp);
   void confirm(SlotId id, const Change& change);
   void upload_slot(SlotId id, ByteView bytes, const Fields& details);
@@ -112,12 +129,14 @@ class Mirror {
   RebootDetector detector_{context_, slots_, memory_, pages_};
   ChangeTracker changes_{context_, slots_, memory_, pages_, detector_};
   LossTracker losses_{context_, slots_, memory_, pages_, detector_};
-  Painter painter_{context_, slots_, memory_};
+  Painter painter_{context_, slots_, memory_, pages_.view()};
   Poller poller_{context_, slots_, memory_, pages_};
-  Curves curves_{context_, slots_, orders_};
-  Buttons buttons_;
+  Curves curves_{context_, slots_, orders_, pages_.view()};
+  Entries entries_{context_, slots_};
+  Buttons buttons_{context_, slots_};
+  ReportedButtons reported_;
+  HoldButtons holds_{context_, slots_};
 
-  std::optional<SlotId> entering_;  ///< Its entry is being written to its point, and must not be sent back.
   bool curve_had_last_turn_ = false;
   Bytes page_order_;  ///< The last frame that set the page.
   TimePoint next_page_read_{};

@@ -12,7 +12,7 @@ void PageTracker::inherit(const PageTracker& before) {
   }
 }
 
-void PageTracker::on_status(std::uint16_t page, Stamp stamp) {
+bool PageTracker::on_status(std::uint16_t page, Stamp stamp) {
   if (!now_.first_page) {
     now_.first_page = now_.page = page;
     now_.settled_bit = page % Pages().size();
@@ -32,6 +32,15 @@ void PageTracker::on_status(std::uint16_t page, Stamp stamp) {
   }
   now_.read_at = stamp;
   if (!now_.changed_at) now_.steady_until = stamp;
+  return differs || arrives;
+}
+
+PageView PageTracker::update_view(std::optional<Number> wanted) {
+  PageView view{
+      .page = now_.page, .loading = is_loading(), .loses_widgets = now_.across_pages == AcrossPages::lost};
+  if (const auto coming = view.loading ? now_.ordered : wanted)
+    view.coming = static_cast<std::uint16_t>(coming->to_int64().value_or(0));
+  return std::exchange(now_.view, view);
 }
 
 Duration PageTracker::likely_load_time() const {

@@ -7,6 +7,7 @@
 
 #include "engine/sync/classifier.hpp"
 #include "engine/sync/context.hpp"
+#include "engine/sync/page_view.hpp"
 
 namespace panelgate::sync {
 
@@ -17,7 +18,8 @@ class PageTracker {
       : context_(context), slots_(slots), reach_(slots.has_widgets() ? slots.size() : 0) {}
   void inherit(const PageTracker& before);
 
-  void on_status(std::uint16_t page, Stamp stamp);
+  /// True if a page has been entered.
+  bool on_status(std::uint16_t page, Stamp stamp);
   void on_touch() { now_.touched_at = context_.now(); }
   void set_chosen_by_host(bool by_host) { now_.chosen_by_host = by_host; }
 
@@ -38,6 +40,11 @@ class PageTracker {
   bool left_hosts_page() const { return now_.left_hosts_page; }
   /// The change has been dealt with. What the widgets did is remembered for the page that was left.
   void settle();
+
+  /// It changes only in update_view(), which returns the view before. `wanted` is a page that waits to be
+  /// ordered.
+  const PageView& view() const { return now_.view; }
+  PageView update_view(std::optional<Number> wanted);
 
   AcrossPages across_pages() const { return now_.across_pages; }
   /// `lost` is never unlearnt.
@@ -91,6 +98,7 @@ class PageTracker {
     AcrossPages across_pages = AcrossPages::unknown;
     bool start_page_keeps_widgets = false;
     bool has_silent_widgets = false;
+    PageView view;
   };
 
   Duration likely_load_time() const;

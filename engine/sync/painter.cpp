@@ -10,11 +10,13 @@ namespace {
 
 /// Unlike zero, erased flash, and what a project is likely to start a variable at.
 constexpr int marker_value = 0x5047;
+/// When a slot is due that is out of reach.
+constexpr TimePoint once_in_reach = never - Duration(1);
 
 }  // namespace
 
-Painter::Painter(Context& context, const Slots& slots, const Memory& memory)
-    : context_(context), slots_(slots), memory_(memory), jobs_(slots.size()) {}
+Painter::Painter(Context& context, const Slots& slots, const Memory& memory, const PageView& view)
+    : context_(context), slots_(slots), memory_(memory), view_(view), jobs_(slots.size()) {}
 
 void Painter::inherit(const Painter& before) {
   dimmed_ = before.dimmed_;
@@ -67,6 +69,11 @@ void Painter::enqueue(SlotId id, Lane lane, TimePoint due) {
     jobs_[id].due_after_pause = true;
     return;
   }
+  if (!view_.reaches(slots_[id])) {
+    if (id == held_) held_.reset();
+    lane = Lane::offscreen;
+    due = once_in_reach;
+  }
   jobs_[id].due = due;
   jobs_[id].lane = lane;
   queue_of(lane).emplace(due, id);
@@ -85,9 +92,12 @@ void Painter::schedule(SlotId id) {
     return;
   }
   const bool page = id == slots_.page();
-  auto refresh = context_.config().refresh;
-  if (page || id == slots_.backlight()) refresh = std::min(refresh, timing::longest_page_refresh);
   const auto now = context_.now();
+  auto refresh = context_.config().refresh;
+  if (!view_.shows(slots_[id].pages) && !view_.is_coming(slots_[id].pages))
+    return enqueue(id, Lane::offscreen,
+                   std::max(now, job.written_at + std::max(refresh, context_.config().offscreen)));
+  if (page || id == slots_.backlight()) refresh = std::min(refresh, timing::longest_page_refresh);
   job.throttled = job.written_at + refresh > now;
   enqueue(id, page ? Lane::urgent : Lane::values, std::max(now, job.written_at + refresh));
 }
@@ -122,6 +132,22 @@ void Painter::repaint(std::optional<SlotId> first) {
   }
 }
 
+void Painter::follow_view() {
+  for (SlotId id = 0; id < jobs_.size(); ++id) {
+    auto& job = jobs_[id];
+    const auto& slot = slots_[id];
+    if (slot.pages.is_every_page() || !is_waiting(id)) continue;
+    if (!view_.reaches(slot)) {
+      if (std::exchange(job.in_transfer, false)) transfers_.drop(id);
+      enqueue(id, Lane::offscreen, once_in_reach);
+    } else if (job.due != never && job.lane != Lane::urgent) {
+      const bool goes_ahead = !view_.loading && view_.is_coming(slot.pages) && !view_.shows(slot.pages);
+      dequeue(id);
+      goes_ahead ? enqueue(id, Lane::urgent, TimePoint{}) : schedule(id);
+    }
+  }
+}
+
 void Painter::dim(std::optional<Number> percent) {
   if (dimmed_ == percent || !slots_.backlight()) return;
   dimmed_ = percent;
@@ -134,7 +160,8 @@ bool Painter::is_waiting(SlotId id) const {
 }
 
 std::size_t Painter::waiting() const {
-  return queues_[0].size() + queues_[1].size() + transfers_.size() + (held() ? 1 : 0);
+  return queues_[queue_index(Lane::urgent)].size() + queues_[queue_index(Lane::values)].size() +
+         transfers_.size() + (held() ? 1 : 0);
 }
 
 void Painter::hold(SlotId id) {
@@ -162,27 +189,27 @@ void Painter::resume(SlotId id) {
 }
 
 TimePoint Painter::ready_at(Lane lane) const {
-  if (lane != Lane::urgent && lane != Lane::values) return never;
-  const auto& queue = queues_[lane == Lane::urgent ? 0 : 1];
-  return queue.empty() ? never : queue.begin()->first;
+  const auto& queue = queues_[queue_index(lane)];
+  return queue.empty() || queue.begin()->first == once_in_reach ? never : queue.begin()->first;
 }
 
 Painter::Run Painter::next_run(Lane lane) {
-  assert(lane == Lane::urgent || lane == Lane::values);
   while (ready_at(lane) <= context_.now()) {
     const SlotId id = queue_of(lane).begin()->second;
-    const bool urgent = lane == Lane::urgent;
-    if (!urgent && wait_for_neighbours(id)) continue;
-    if (auto run = run_from(urgent ? id : start_of_run(id)); !run.contents.empty()) return run;
+    if (lane == Lane::values && wait_for_neighbours(id)) continue;
+    if (auto run = run_from(lane == Lane::urgent ? id : start_of_run(id, lane), lane); !run.contents.empty())
+      return run;
   }
   return {};
 }
 
-bool Painter::joins_next(SlotId id, TimePoint due_by) const {
-  if (id + 1 >= jobs_.size()) return false;
+bool Painter::joins_next(SlotId id, Lane lane, TimePoint due_by) const {
+  if (id + 1 >= jobs_.size() || id + 1 == held_) return false;
   const auto range = slots_[id].range();
-  return range.end() == slots_[id + 1].placement.location && jobs_[id + 1].lane == Lane::values &&
-         jobs_[id + 1].due <= due_by && context_.protocol.space(range.location.space).unit_bytes != 0;
+  const auto& next = jobs_[id + 1];
+  return range.end() == slots_[id + 1].placement.location &&
+         (next.lane == Lane::values || next.lane == lane) && next.due <= due_by &&
+         context_.protocol.space(range.location.space).unit_bytes != 0;
 }
 
 /// Neighbours that change all the time, but were first sent apart, would each keep a rhythm and a frame of
@@ -193,10 +220,10 @@ bool Painter::wait_for_neighbours(SlotId id) {
   SlotId first = id;
   SlotId last = id;
   while (first > 0 && jobs_[first - 1].throttled && jobs_[first - 1].due <= latest &&
-         jobs_[first - 1].lane == Lane::values && joins_next(first - 1, latest)) {
+         jobs_[first - 1].lane == Lane::values && joins_next(first - 1, Lane::values, latest)) {
     --first;
   }
-  while (joins_next(last, latest) && jobs_[last + 1].throttled) ++last;
+  while (joins_next(last, Lane::values, latest) && jobs_[last + 1].throttled) ++last;
 
   const auto start = slots_[first].placement.location;
   const bool one_frame =
@@ -211,12 +238,12 @@ bool Painter::wait_for_neighbours(SlotId id) {
   return true;
 }
 
-SlotId Painter::start_of_run(SlotId id) const {
+SlotId Painter::start_of_run(SlotId id, Lane lane) const {
   const auto now = context_.now();
   const auto end = slots_[id].range().end();
   const auto most = context_.protocol.space(end.space).units_per_write;
-  while (id > 0 && jobs_[id - 1].due <= now && jobs_[id - 1].lane == Lane::values &&
-         joins_next(id - 1, now) && end.index - slots_[id - 1].placement.location.index <= most) {
+  while (id > 0 && jobs_[id - 1].due <= now && jobs_[id - 1].lane == lane && joins_next(id - 1, lane, now) &&
+         end.index - slots_[id - 1].placement.location.index <= most) {
     --id;
   }
   return id;
@@ -230,7 +257,7 @@ std::optional<Encoded> Painter::difference(SlotId id) {
   return std::nullopt;
 }
 
-Painter::Run Painter::run_from(SlotId first) {
+Painter::Run Painter::run_from(SlotId first, Lane lane) {
   Run run{.first = first, .was_held = first == held_};
   if (run.was_held) held_.reset();
   const auto space = context_.protocol.space(slots_[first].placement.location.space);
@@ -242,7 +269,7 @@ Painter::Run Painter::run_from(SlotId first) {
     const bool fills_its_slot =
         content->bytes.size() == std::size_t{slots_[id].placement.units} * space.unit_bytes;
     run.contents.push_back(std::move(*content));
-    if (!fills_its_slot || !joins_next(id, now) ||
+    if (!fills_its_slot || !joins_next(id, lane, now) ||
         units + slots_[id + 1].placement.units > space.units_per_write)
       break;
   }

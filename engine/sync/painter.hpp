@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/sync/memory.hpp"
+#include "engine/sync/page_view.hpp"
 #include "engine/sync/transfers.hpp"
 
 namespace panelgate::sync {
@@ -31,7 +32,7 @@ class Painter {
     SlotId last() const { return first + static_cast<SlotId>(contents.size()) - 1; }
   };
 
-  Painter(Context& context, const Slots& slots, const Memory& memory);
+  Painter(Context& context, const Slots& slots, const Memory& memory, const PageView& view);
   /// After a reload: schedules only what differs from what the panel is known to show.
   void inherit(const Painter& before);
 
@@ -46,13 +47,18 @@ class Painter {
   void cancel(SlotId id);
   /// `first` goes ahead of everything, so that there is a witness to all that follows.
   void repaint(std::optional<SlotId> first);
+  /// The view has changed. What waits for a page that we are about to order goes ahead of that order.
+  void follow_view();
   /// Shows this backlight in place of its point's, or stops doing so.
   void dim(std::optional<Number> percent);
 
   /// What the slot should hold; empty where there is nothing to write.
   std::optional<Bytes> wanted(SlotId id) const;
   bool is_waiting(SlotId id) const;
+  bool waits_for_page(SlotId id) const { return jobs_[id].due != never && jobs_[id].lane == Lane::offscreen; }
+  /// Those that wait for their page are counted apart.
   std::size_t waiting() const;
+  std::size_t waiting_offscreen() const { return queues_[queue_index(Lane::offscreen)].size(); }
   TimePoint written_at(SlotId id) const { return jobs_[id].written_at; }
   /// Whether its last write took several frames.
   bool is_bulky(SlotId id) const { return jobs_[id].bulky; }
@@ -94,22 +100,25 @@ class Painter {
   };
   using Queue = std::set<std::pair<TimePoint, SlotId>>;
 
-  Queue& queue_of(Lane lane) { return queues_[lane == Lane::urgent ? 0 : 1]; }
+  static std::size_t queue_index(Lane lane) { return static_cast<std::size_t>(lane); }
+  Queue& queue_of(Lane lane) { return queues_[queue_index(lane)]; }
   void enqueue(SlotId id, Lane lane, TimePoint due);
   void dequeue(SlotId id);
   bool has_content(SlotId id) const;
   std::optional<Encoded> render(SlotId id) const;
-  bool joins_next(SlotId id, TimePoint due_by) const;
+  /// Whether the next slot can share a frame in that lane.
+  bool joins_next(SlotId id, Lane lane, TimePoint due_by) const;
   bool wait_for_neighbours(SlotId id);
-  SlotId start_of_run(SlotId id) const;
+  SlotId start_of_run(SlotId id, Lane lane) const;
   std::optional<Encoded> difference(SlotId id);
-  Run run_from(SlotId first);
+  Run run_from(SlotId first, Lane lane);
 
   Context& context_;
   const Slots& slots_;
   const Memory& memory_;
+  const PageView& view_;
   std::vector<Job> jobs_;
-  std::array<Queue, 2> queues_;
+  std::array<Queue, lane_count> queues_;
   Transfers transfers_;
   std::optional<Number> dimmed_;
   bool was_dimmed_ = false;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "engine/sync/property_links.hpp"
 
@@ -42,38 +43,48 @@ class Planner {
     const auto role = curve                      ? Slot::Role::curve
                       : widget.input || reported ? Slot::Role::input
                                                  : Slot::Role::output;
-    plan_.slots.push_back({role, std::move(*placement), point, &widget});
+    note_pages(placement->widget_id, widget.pages);
+    plan_.slots.push_back({role, std::move(*placement), point, &widget, {}, widget.pages});
   }
 
   void add_button(PointId point, const ButtonConfig& button) {
     if (refuse_on_broadcast(button.where.position)) return;
     auto placed = protocol_.place(button);
     if (!placed) return refuse(button.where.of(placed.error().key), placed.error().message);
-    const PlannedButton planned{point, &button, placed->code};
-    if (placed->kind == ButtonPlacement::Kind::reported) {
+    const bool holds = button.mode == ButtonConfig::Mode::hold;
+    if (holds && refuse_hold(button, *placed)) return;
+    note_pages(placed->widget_id, button.pages);
+    const PlannedButton planned{point,        &button,         placed->code,
+                                placed->mask, placed->pressed, placed->widget_id};
+    if (placed->kind == ButtonPlacement::Kind::reported && !holds) {
       plan_.reported_buttons.emplace_back(placed->location, planned);
       return;
     }
-    const auto role =
-        placed->kind == ButtonPlacement::Kind::latched ? Slot::Role::latch : Slot::Role::counter;
-    plan_.slots.push_back({role,
-                           {.location = placed->location, .layout = std::move(placed->layout)},
-                           point,
-                           nullptr,
-                           {planned}});
+    const auto role = holds                                            ? Slot::Role::hold
+                      : placed->kind == ButtonPlacement::Kind::latched ? Slot::Role::latch
+                                                                       : Slot::Role::counter;
+    Placement placement{.location = holds ? placed->pressed.value_or(placed->location) : placed->location,
+                        .layout = std::move(placed->layout),
+                        .in_widget = placed->widget_id.has_value(),
+                        .widget_id = placed->widget_id};
+    plan_.slots.push_back({role, std::move(placement), point, nullptr, {planned}, button.pages});
   }
 
   Plan finish() {
-    std::ranges::stable_sort(plan_.slots, {}, [](const Slot& slot) { return slot.placement.location; });
+    for (auto& slot : plan_.slots) slot.only_on_show = is_only_on_show(slot);
+    std::ranges::stable_sort(plan_.slots, {}, &Slot::range);
     std::vector<Slot> kept;
     kept.reserve(plan_.slots.size());
     for (auto& slot : plan_.slots) {
-      if (kept.empty() || kept.back().range().end() <= slot.placement.location) {
+      auto* other = find_overlap(kept, slot);
+      if (other == nullptr) {
         kept.push_back(std::move(slot));
-      } else if (slot.is_button() && slot.role == kept.back().role && slot.range() == kept.back().range()) {
-        kept.back().buttons.push_back(slot.buttons.front());
+      } else if (slot.is_button() && slot.role == other->role && slot.range() == other->range() &&
+                 (!slot.only_on_show || slot.pages == other->pages)) {
+        other->buttons.push_back(slot.buttons.front());
+        other->pages.join(slot.pages);
       } else {
-        refuse_overlap(kept.back(), slot);
+        refuse_overlap(*other, slot);
       }
     }
     plan_.slots = std::move(kept);
@@ -81,11 +92,50 @@ class Planner {
       for (const auto& reserved : slot.placement.reserved)
         refuse_trespassers(slot, {reserved.location, reserved.units});
     }
+    for (auto& [location, button] : plan_.reported_buttons) {
+      // A pressed state that we write is not the finger's.
+      const auto is_written = [&pressed = button.pressed](const Slot& slot) {
+        return slot.placement.location == pressed && !slot.is_button();
+      };
+      if (std::ranges::any_of(plan_.slots, is_written)) button.pressed.reset();
+    }
     std::ranges::stable_sort(plan_.reported_buttons, {}, [](const auto& entry) { return entry.first; });
     return std::move(plan_);
   }
 
  private:
+  void note_pages(std::optional<std::uint16_t> widget_id, const PageSet& pages) {
+    if (!widget_id) return;
+    for (const auto page : pages.numbers) pages_of_id_[*widget_id].add(page);
+  }
+
+  /// A broadcast never learns which page is on show.
+  bool is_only_on_show(const Slot& slot) const {
+    const auto id = slot.placement.widget_id;
+    if (!id || slot.pages.is_every_page() || protocol_.traits().broadcast) return false;
+    return slot.role == Slot::Role::hold || pages_of_id_.at(*id).numbers.size() > 1;
+  }
+
+  /// `kept` is in order, and `slot` comes next.
+  static Slot* find_overlap(std::vector<Slot>& kept, const Slot& slot) {
+    for (auto other = kept.rbegin(); other != kept.rend() && slot.placement.location < other->range().end();
+         ++other) {
+      if (!slot.only_on_show || !other->only_on_show || slot.pages.meets(other->pages)) return &*other;
+    }
+    return nullptr;
+  }
+
+  bool refuse_hold(const ButtonConfig& button, const ButtonPlacement& placed) {
+    const auto* why = button.options.flag("counter").value_or(false) ? "a counter"
+                      : placed.code == Number(0)                     ? "a key with code 0"
+                      : placed.kind == ButtonPlacement::Kind::reported && !placed.pressed ? "a report"
+                                                                                          : nullptr;
+    if (why != nullptr)
+      refuse(button.where.of("mode"),
+             fmt::format("`hold` must read whether the button is down, which {} does not tell", why));
+    return why != nullptr;
+  }
+
   void add_marker(const MarkerConfig& marker) {
     const WidgetConfig widget{.options = marker.options, .property = "value", .where = marker.where};
     auto placement = protocol_.place(PointConfig{.name = "marker"}, widget);
@@ -134,6 +184,8 @@ class Planner {
         message += "; give that widget a `length`";
       }
     }
+    if (lower.placement.widget_id && !protocol_.traits().broadcast)
+      message += "; if they are different widgets, give each its `page`";
     refuse(position_of(later), std::move(message));
   }
 
@@ -153,6 +205,7 @@ class Planner {
   const PanelConfig& panel_;
   const Protocol& protocol_;
   Plan plan_;
+  std::map<std::uint16_t, PageSet> pages_of_id_;
 };
 
 }  // namespace

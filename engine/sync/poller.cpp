@@ -27,13 +27,32 @@ Poller::Poller(const Context& context, const Slots& slots, const Memory& memory,
       slots_(slots),
       memory_(memory),
       pages_(pages),
-      polled_(polled_ranges(slots.all(), context.protocol)),
-      next_read_back_(context.now() + timing::longest_read_back_step) {}
+      next_read_back_(context.now() + timing::longest_read_back_step) {
+  follow_view(pages.view());
+}
+
+void Poller::follow_view(const PageView& before) {
+  const auto& view = pages_.view();
+  const auto ranges = [this](const auto& is_chosen) {
+    return polled_ranges(slots_.all(), context_.protocol, is_chosen);
+  };
+  polled_ = ranges([&](const Slot& slot) { return view.shows(slot.pages) && view.reaches(slot); });
+  swept_ = ranges([&](const Slot& slot) { return !view.shows(slot.pages) && view.reaches(slot); });
+  std::erase_if(urgent_, [&](SlotId id) { return view.hides(slots_[id]); });
+  if (!before.page || before.page == view.page) return;
+  const auto left = ranges([&](const Slot& slot) {
+    const bool would_answer = !view.hides(slot) && !(slot.placement.in_widget && pages_.has_silent_widgets());
+    return before.shows(slot.pages) && !view.shows(slot.pages) && would_answer;
+  });
+  just_left_.insert(left.begin(), left.end());
+  hurry();
+}
 
 TimePoint Poller::ready_at(Lane lane) const {
   if (lane == Lane::read_back) return next_read_back_;
   if (context_.traits().broadcast) return never;
   if (lane == Lane::urgent) return urgent_.empty() ? never : TimePoint{};
+  if (lane == Lane::offscreen) return swept_.empty() ? never : sweep_cursor_ ? TimePoint{} : next_sweep_;
   if (lane != Lane::polls) return never;
   if (!checking_ && !scanning_) return next_round_;
   return (checking_ ? check_ : scan_).empty() ? never : TimePoint{};
@@ -43,7 +62,9 @@ std::optional<Query> Poller::take(Lane lane) {
   assert(lane != Lane::read_back);
   if (ready_at(lane) > context_.now()) return std::nullopt;
   if (lane == Lane::urgent) return take_urgent();
+  if (lane == Lane::offscreen) return take_sweep();
   if (!checking_ && !scanning_) start_round();
+  if (!checking_ && !just_left_.empty()) return Query{just_left_.extract(just_left_.begin()).value()};
   auto& queries = checking_ ? check_ : scan_;
   auto query = queries.front();
   queries.pop_front();
@@ -52,12 +73,17 @@ std::optional<Query> Poller::take(Lane lane) {
   return query;
 }
 
+Query Poller::urgent_query(SlotId id) const {
+  Query query = id == slots_.page() ? status_query(context_.traits()) : Query{slots_[id].range()};
+  query.lane = Lane::urgent;
+  return query;
+}
+
 Query Poller::take_urgent() {
   auto next = urgent_.lower_bound(urgent_cursor_);
   if (next == urgent_.end()) next = urgent_.begin();
   const bool page = *next == slots_.page();
-  Query query = page ? status_query(context_.traits()) : Query{slots_[*next].range()};
-  query.lane = Lane::urgent;
+  Query query = urgent_query(*next);
   do {
     urgent_cursor_ = *next + 1;
     next = urgent_.erase(next);
@@ -66,12 +92,25 @@ Query Poller::take_urgent() {
   return query;
 }
 
+std::optional<Query> Poller::take_sweep() {
+  if (!sweep_cursor_) {
+    sweep_cursor_ = Location();
+    next_sweep_ = context_.now() +
+                  (context_.traits().has_touch_flag ? timing::untouched_sweep_period : timing::sweep_period);
+  }
+  const auto next = std::find_if(std::ranges::lower_bound(swept_, *sweep_cursor_, {}, &Range::location),
+                                 swept_.end(), [this](Range range) { return !is_given_up(range); });
+  sweep_cursor_ = next != swept_.end() ? std::optional(next->end()) : std::nullopt;
+  return sweep_cursor_ ? std::optional(Query{*next, Lane::offscreen}) : std::nullopt;
+}
+
 void Poller::keep_only_buttons() {
   std::erase_if(urgent_, [this](SlotId id) { return !slots_[id].is_button(); });
 }
 
 bool Poller::is_given_up(Range range) const {
-  return memory_[slots_.first_from(range.location)].is_given_up();
+  const auto id = slots_.at(range.location, pages_.view().page);
+  return id && memory_[*id].is_given_up();
 }
 
 void Poller::start_round() {
@@ -117,7 +156,7 @@ Poller::Progress Poller::begin_check(const std::vector<SlotId>& slots) {
   next_check_ = context_.now() + timing::witness_interval;
   for (const auto id : slots) {
     const bool page = id == slots_.page();
-    if (!page && memory_[id].is_given_up()) continue;
+    if (!page && (memory_[id].is_given_up() || pages_.view().hides(slots_[id]))) continue;
     const bool may_join = !page && !check_.empty() && !check_.back().status;
     if (may_join && extend_read(check_.back().range, slots_[id].range(), context_.protocol)) continue;
     check_.push_back(page ? status_query(context_.traits()) : Query{slots_[id].range()});
@@ -134,6 +173,7 @@ void Poller::rescan() {
 
 void Poller::restart(TimePoint start) {
   rescan();
+  sweep_soon();
   check_.clear();
   checking_ = false;
   next_round_ = start;

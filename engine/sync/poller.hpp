@@ -12,8 +12,8 @@ namespace panelgate::sync {
 
 /// Reads go in rounds. A scan of the inputs, the buttons and the status comes first, and a check of the
 /// witnesses after it, so that a reboot behind anything that the scan found is seen. A check that cannot wait
-/// interrupts a scan. Beside the rounds there are reads that cannot wait, and a slow read-back of every
-/// output.
+/// interrupts a scan. A scan is for the page on show. Beside the rounds there are reads that cannot wait, a
+/// sweep of the other pages' inputs and buttons, and a slow read-back of every output.
 class Poller {
  public:
   enum class Progress : std::uint8_t {
@@ -30,8 +30,9 @@ class Poller {
   Poller(const Context& context, const Slots& slots, const Memory& memory, const PageTracker& pages);
 
   TimePoint ready_at(Lane lane) const;
-  /// For the urgent lane and the polls.
+  /// For the urgent lane, the polls and the sweep.
   std::optional<Query> take(Lane lane);
+  Query urgent_query(SlotId id) const;
   ReadBack take_read_back(const Painter& painter);
   /// With `has_doubts`, a check follows the scan however recent the last one was.
   Progress finished(const Query& query, bool answered, bool has_doubts);
@@ -46,7 +47,13 @@ class Poller {
   bool is_checking() const { return checking_; }
 
   /// Reads it in the urgent lane.
-  void read_soon(SlotId id) { urgent_.insert(id); }
+  void read_soon(SlotId id) {
+    if (!pages_.view().hides(slots_[id])) urgent_.insert(id);
+  }
+  /// A page that was just left is read once more, since one touch can enter a value and turn the page.
+  void follow_view(const PageView& before);
+  /// Starts the next sweep as soon as this one is over.
+  void sweep_soon() { next_sweep_ = {}; }
   /// After a reboot, only the buttons among those are still worth reading.
   void keep_only_buttons();
   /// Starts the next round as soon as this one is over.
@@ -60,6 +67,7 @@ class Poller {
 
  private:
   Query take_urgent();
+  std::optional<Query> take_sweep();
   void start_round();
   bool is_given_up(Range range) const;
   bool can_read_back(SlotId id) const;
@@ -70,6 +78,10 @@ class Poller {
   const Memory& memory_;
   const PageTracker& pages_;
   std::vector<Range> polled_;
+  std::set<Range> just_left_;
+  std::vector<Range> swept_;
+  std::optional<Location> sweep_cursor_;  ///< Absent between sweeps.
+  TimePoint next_sweep_{};
 
   std::set<SlotId> urgent_;
   SlotId urgent_cursor_ = 0;

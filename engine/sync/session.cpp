@@ -25,7 +25,7 @@ Session::Session(Plant& plant, PanelId panel, std::span<const PointId> points)
                      mirror_->rewrite(point);
                      painting_a_command_ |= !mirror_->is_current(point);
                    },
-               .disturbed = [this] { mirror_->rewrite_outputs(); },
+               .disturbed = [this] { mirror_->disturbed(); },
                .is_painting = [this] { return painting_a_command_; }}) {
   mirror_->repaint();
 }
@@ -49,9 +49,10 @@ void Session::start() {
 
 bool Session::point_written(const Write& write) {
   const bool sampled = mirror_->point_written(write);
-  const auto waiting = context_.plant.panel(context_.panel).widgets_waiting;
+  const auto& gauges = context_.plant.panel(context_.panel);
+  const auto waiting = std::pair(gauges.widgets_waiting, gauges.widgets_offscreen);
   publish_gauges();
-  return sampled || waiting != context_.plant.panel(context_.panel).widgets_waiting;
+  return sampled || waiting != std::pair(gauges.widgets_waiting, gauges.widgets_offscreen);
 }
 
 void Session::point_went_stale(PointId point) {
@@ -60,8 +61,9 @@ void Session::point_went_stale(PointId point) {
 }
 
 void Session::publish_gauges() {
-  context_.plant.panel_gauges(context_.panel).widgets_waiting =
-      static_cast<std::uint32_t>(mirror_->widgets_waiting());
+  auto& gauges = context_.plant.panel_gauges(context_.panel);
+  gauges.widgets_waiting = static_cast<std::uint32_t>(mirror_->widgets_waiting());
+  gauges.widgets_offscreen = static_cast<std::uint32_t>(mirror_->widgets_offscreen());
 }
 
 void Session::link_opened() {
@@ -113,6 +115,7 @@ TimePoint Session::lane_ready_at(Lane lane) const {
   // A panel that has just returned is read before anything is written over.
   if (!is_settled() && lane != Lane::urgent && lane != Lane::polls) return never;
   if (exchange_.has_next_part(lane)) return TimePoint{};
+  if (lane != Lane::urgent && !exchange_.is_reading() && mirror_->is_hold_due()) return never;
   const auto reads = read_ready_at(lane);
   const auto writes = is_settled() ? mirror_->write_ready_at(lane) : never;
   if (lane != Lane::urgent) return std::min(reads, writes);
@@ -144,7 +147,9 @@ std::optional<Transmission> Session::choose(Lane lane, bool half_duplex) {
   if (presence_.in_doubt()) {
     // A probe can interrupt a long read, which then counts as unanswered.
     if (const auto reading = exchange_.cancel_read()) finish_reading(*reading, false);
-    return exchange_.read(status_query(protocol_->traits()));
+    auto probe = exchange_.read(status_query(protocol_->traits()));
+    probe.may_be_retried = false;
+    return probe;
   }
   if (exchange_.has_next_part(lane)) return exchange_.next_part();
   if (lane == Lane::urgent) return choose_urgent(half_duplex);
@@ -152,6 +157,8 @@ std::optional<Transmission> Session::choose(Lane lane, bool half_duplex) {
 }
 
 std::optional<Transmission> Session::choose_urgent(bool half_duplex) {
+  if (!exchange_.is_reading() && mirror_->is_hold_due())
+    return exchange_.read(*mirror_->take_read(Lane::urgent));
   if (auto frame = mirror_->take_button_clearing()) return send({{std::move(*frame)}}, half_duplex);
   if (!follow_up_.empty()) return send({{std::exchange(follow_up_, {})}}, half_duplex);
   auto transmission = is_settled() ? send_write(Lane::urgent, half_duplex) : std::nullopt;
@@ -192,6 +199,7 @@ std::optional<Transmission> Session::send(Outgoing outgoing, bool half_duplex) {
   orders_.on_sent(paint.frame, lane);
   last_write_ = paint.range;
   if (step == nullptr) return exchange_.write(std::move(paint.frame), half_duplex);
+  mirror_->command_sent(*step);
   auto transmission = exchange_.command(*step, half_duplex);
   if (!transmission.timeout) finish_step({});
   return transmission;
@@ -292,6 +300,7 @@ void Session::take_status(const Status& status, Stamp stamp) {
     gauges.touch_x = status.pen->x;
     gauges.touch_y = status.pen->y;
     saver_.touch(context_.now());
+    mirror_->sweep_other_pages();
   }
   follow_up_ = status.follow_up;
 }

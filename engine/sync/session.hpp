@@ -29,6 +29,7 @@ class Session {
   bool is_present() const { return presence_.state() != Presence::State::absent; }
   /// Whether the panel is known to show the point's value in every widget that it has here.
   bool shows(PointId point) const { return mirror_->is_current(point); }
+  bool waits_for_page(PointId point) const { return mirror_->waits_for_page(point); }
 
   /// False if that gives the session nothing new to do.
   bool point_written(const Write& write);
@@ -51,6 +52,12 @@ class Session {
   bool receive(const Message& message);
   /// `least_probe_rest` is how long to leave the wire to the neighbours if the panel turns out to be absent.
   void time_out(Duration least_probe_rest);
+  /// In place of time_out(), for a transmission that `may_be_retried`. Nothing is held against the panel.
+  void retry() { exchange_.retry(); }
+  /// How many buttons it would read to find a press whose report was lost.
+  std::size_t readable_buttons() const { return is_present() ? mirror_->readable_buttons() : 0; }
+  /// `has_sign`: something was destroyed. Otherwise we have only talked for long enough to hide a report.
+  void suspect_lost_report(bool has_sign) { mirror_->suspect_lost_report(has_sign); }
   /// The last frame was destroyed on the wire.
   void last_frame_lost();
 

@@ -39,6 +39,7 @@ Slots::Slots(std::vector<Slot> slots, const PanelConfig& panel) : slots_(std::mo
     if (slot.point == panel.backlight_point()) backlight_ = id;
     if (slot.role == Slot::Role::marker) marker_ = id;
     has_widgets_ |= slot.placement.in_widget;
+    has_pages_ |= !slot.pages.is_every_page();
     if (!slot.is_button() && slot.role != Slot::Role::marker) by_point_.emplace_back(slot.point, id);
   }
   std::ranges::sort(by_point_);
@@ -50,9 +51,13 @@ SlotId Slots::first_from(Location location) const {
   return static_cast<SlotId>(found - slots_.begin());
 }
 
-std::optional<SlotId> Slots::at(Location location) const {
-  const auto id = first_from(location);
-  return id < size() && slots_[id].placement.location == location ? std::optional(id) : std::nullopt;
+std::optional<SlotId> Slots::at(Location location, std::optional<std::uint16_t> page) const {
+  for (const auto id : in({location})) {
+    const auto& slot = slots_[id];
+    if (slot.placement.location == location && !(page && slot.only_on_show && !slot.pages.has(*page)))
+      return id;
+  }
+  return std::nullopt;
 }
 
 std::ranges::iota_view<SlotId, SlotId> Slots::in(Range range) const {
@@ -67,8 +72,12 @@ std::span<const std::pair<PointId, SlotId>> Slots::of(PointId point) const {
 }
 
 std::optional<SlotId> Slots::successor_of(const Slot& before) const {
-  const auto id = at(before.placement.location);
-  return id && slots_[*id].range() == before.range() && slots_[*id].role == before.role ? id : std::nullopt;
+  for (const auto id : in(before.range())) {
+    const auto& slot = slots_[id];
+    const bool is_same_widget = !(slot.only_on_show || before.only_on_show) || slot.pages == before.pages;
+    if (slot.range() == before.range() && slot.role == before.role && is_same_widget) return id;
+  }
+  return std::nullopt;
 }
 
 bool extend_read(Range& range, Range next, const Protocol& protocol) {
@@ -79,10 +88,11 @@ bool extend_read(Range& range, Range next, const Protocol& protocol) {
   return true;
 }
 
-std::vector<Range> polled_ranges(std::span<const Slot> slots, const Protocol& protocol) {
+std::vector<Range> polled_ranges(std::span<const Slot> slots, const Protocol& protocol,
+                                 const std::function<bool(const Slot&)>& is_chosen) {
   std::vector<Range> ranges;
   for (const auto& slot : slots) {
-    if (!slot.is_polled()) continue;
+    if (!slot.is_polled() || !is_chosen(slot)) continue;
     if (ranges.empty() || !extend_read(ranges.back(), slot.range(), protocol)) ranges.push_back(slot.range());
   }
   return ranges;

@@ -24,19 +24,25 @@ struct PlannedButton {
   PointId point = 0;
   const ButtonConfig* config = nullptr;
   std::optional<Number> code;
+  std::uint16_t mask = 0xFFFF;
+  std::optional<Location> pressed;  ///< Where a reported button's pressed state can be read.
+  std::optional<std::uint16_t> widget_id;
 };
 
 /// A stretch of panel memory that the map names.
 struct Slot {
-  enum class Role : std::uint8_t { output, input, page, marker, curve, latch, counter };
+  enum class Role : std::uint8_t { output, input, page, marker, curve, latch, counter, hold };
   Role role = Role::output;
   Placement placement;
   PointId point = 0;
   const WidgetConfig* widget = nullptr;  ///< Absent for built-in points, the marker and buttons.
-  std::vector<PlannedButton> buttons;    ///< Those that share a latch or a counter.
+  std::vector<PlannedButton> buttons;    ///< Those that share its variable.
+  PageSet pages;
+  /// On another page its location is another widget's, so it is written and read only while on show.
+  bool only_on_show = false;
 
   Range range() const { return {placement.location, placement.units}; }
-  bool is_button() const { return role == Role::latch || role == Role::counter; }
+  bool is_button() const { return role == Role::latch || role == Role::counter || role == Role::hold; }
   /// A press with code 0 leaves no trace, so a latch that has no other keys is not worth reading.
   bool is_polled() const;
   bool is_readable() const { return placement.kind == Placement::Kind::state && placement.readable; }
@@ -71,10 +77,13 @@ class Slots {
   std::optional<SlotId> marker() const { return marker_; }
   /// Whether any is held by a widget, which a page turn may affect.
   bool has_widgets() const { return has_widgets_; }
+  /// Whether the map says of any which page it is on.
+  bool has_pages() const { return has_pages_; }
 
   /// The first slot that ends after `location`; size() if there is none.
   SlotId first_from(Location location) const;
-  std::optional<SlotId> at(Location location) const;
+  /// Without a page, the first of those that are there.
+  std::optional<SlotId> at(Location location, std::optional<std::uint16_t> page = {}) const;
   /// Those that overlap the range.
   std::ranges::iota_view<SlotId, SlotId> in(Range range) const;
   /// Those that show the point.
@@ -89,11 +98,13 @@ class Slots {
   std::optional<SlotId> backlight_;
   std::optional<SlotId> marker_;
   bool has_widgets_ = false;
+  bool has_pages_ = false;
 };
 
 /// Grows `range` by `next` if that follows it directly and both fit in one read.
 bool extend_read(Range& range, Range next, const Protocol& protocol);
-/// The reads that cover every input and button.
-std::vector<Range> polled_ranges(std::span<const Slot> slots, const Protocol& protocol);
+/// The reads that cover the chosen inputs and buttons.
+std::vector<Range> polled_ranges(std::span<const Slot> slots, const Protocol& protocol,
+                                 const std::function<bool(const Slot&)>& is_chosen);
 
 }  // namespace panelgate::sync

@@ -39,6 +39,31 @@ inline constexpr Duration unanswered_input_interval = seconds(2);
 /// key.
 inline constexpr Duration usual_settle = milliseconds(1500);
 
+// Presses.
+
+/// A quick tap. A press whose report was lost is found only if the button is read within this time.
+inline constexpr Duration quick_press = milliseconds(150);
+/// While reports can be lost with no sign, each button is read this often. The rest allows for a collision.
+inline constexpr Duration pressed_state_interval = milliseconds(120);
+/// The end of a press must be seen before the next can be found by reading. Two taps are further apart.
+inline constexpr Duration release_interval = milliseconds(60);
+/// After this, a button that still reads as pressed may be one that stays down.
+inline constexpr Duration longest_wait_for_release = seconds(2);
+/// A panel may send its report a moment before the button reads as pressed.
+inline constexpr Duration shortest_press = milliseconds(50);
+/// A `hold` button is read this often while it is down. One reply can be lost within Plant::hold_time.
+inline constexpr Duration hold_interval = milliseconds(100);
+/// Where the wait for a lost reply would outlast a press, a read is repeated after twice the panel's slowest
+/// recent answer, and this much more.
+inline constexpr Duration early_retry_margin = milliseconds(6);
+
+// Other pages.
+
+/// Their inputs and buttons are read this often.
+inline constexpr Duration sweep_period = seconds(5);
+/// A panel with a touch flag is swept after each touch. Otherwise only its program can have changed them.
+inline constexpr Duration untouched_sweep_period = seconds(30);
+
 // Orders that take the panel a while.
 
 /// A DGUS II panel carries out its orders once in 20 or 40 ms. So an order is looked at this often.
@@ -84,6 +109,8 @@ inline constexpr Duration pause_after_garbage = milliseconds(2);
 inline constexpr Duration noticeable_stall = milliseconds(3);
 /// What a quick panel and a well-set adapter add to each exchange, for the estimates of `check`.
 inline constexpr Duration usual_turnaround = milliseconds(2);
+/// The panel's own part of that.
+inline constexpr Duration quick_turnaround = milliseconds(1);
 /// After a pause, urgent frames may have the wire to themselves for this long: enough for a burst of
 /// commands.
 inline constexpr Duration urgent_head_start = milliseconds(400);

@@ -24,6 +24,9 @@ class Transfers {
   /// The frame that take() would give.
   const Bytes& next() const { return transfers_.front().frames[transfers_.front().sent]; }
   Frame take();
+  void drop(SlotId slot) {
+    std::erase_if(transfers_, [slot](const Transfer& one) { return one.slot == slot; });
+  }
   void clear() { transfers_.clear(); }
 
  private:

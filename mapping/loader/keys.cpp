@@ -163,13 +163,14 @@ constexpr auto bus_keys = joined(
 
 constexpr auto type_words =
     std::to_array<std::string_view>({"bool", "i16", "u16", "i32", "u32", "i64", "u64", "f32", "f64", "text"});
-constexpr auto mode_words = std::to_array<std::string_view>({"latch", "toggle", "count", "pulse"});
+constexpr auto mode_words = std::to_array<std::string_view>({"latch", "toggle", "count", "pulse", "hold"});
 
 constexpr std::array panel_keys{
     required({"bus", Kind::name, "The bus that it is on"}),
     required({"protocol", Kind::name, "What it speaks"}),
     integer("unit", 1, 247, "Its Modbus unit id. A map's only panel is unit 1 unless told otherwise"),
     duration("refresh", 0, hour, "No widget is rewritten more often", "50ms"),
+    duration("offscreen", 0, hour, "No widget on another page is rewritten more often", "2s"),
     duration("poll", 1, hour,
              "How often inputs and the page are read back; on the free port, 500ms unless given", "200ms"),
     duration("timeout", 1, minute, "How long it may take to answer. The default is its protocol's"),
@@ -222,6 +223,7 @@ constexpr std::array point_keys{
     nested("poll", Kind::section, poll, "Reads it from a device, and writes changes back"),
     nested("subscribe", Kind::section, subscribe, "Takes it from a topic"),
     nested("publish", Kind::section, publish, "Sends it to a second topic, or tunes how it is published"),
+    Key{"page", Kind::values, "The default `page` of its widgets and buttons on its own panel"},
     nested("widget", Kind::sections, widget, "Where it is shown or entered"),
     nested("widgets", Kind::sections, widget, "The same, for several"),
     nested("button", Kind::sections, button, "A button that sets it"),
@@ -253,8 +255,13 @@ constexpr std::array publish_keys{
 
 constexpr Key other_panel_key{"panel", Kind::name, "The panel that it is on. The default is the point's"};
 
+constexpr Key on_page_key{
+    "page", Kind::values,
+    "The page that it is on: a name, a number or a list. Without one it is on every page"};
+
 constexpr std::array widget_keys{
     other_panel_key,
+    on_page_key,
     Key{"property", Kind::name,
         "What the value sets. The default is text for a format or a text point, else value"},
     flag("input", "Whether an operator can change it on the panel"),
@@ -273,10 +280,11 @@ constexpr std::array widget_keys{
 
 constexpr std::array button_keys{
     other_panel_key,
-    word(
-        "mode", mode_words,
-        "A press sets the point to 1 until a host clears it, flips it, adds 1 to it, or sets it for a moment",
-        "latch"),
+    on_page_key,
+    word("mode", mode_words,
+         "A press sets the point to 1 until a host clears it, flips it, adds 1 to it, sets it for a moment, "
+         "or sets it while the button is held",
+         "latch"),
     duration("pulse", 1, hour, "How long that moment is; 500ms unless given"),
 };
 

@@ -91,6 +91,7 @@ PanelOutline read_panel(Reader& reader, Item item, const Outline& outline, Map& 
   entry.take("unit", config.unit);
   entry.take("refresh", config.refresh);
   if (panel.vocabulary != nullptr) config.poll = panel.vocabulary->usual_poll;
+  entry.take("offscreen", config.offscreen);
   entry.take("poll", config.poll);
   entry.take("timeout", config.timeout);
   entry.take("frame_gap", config.frame_gap);

@@ -147,6 +147,22 @@ void check_buttons_fit(Reader& reader, const PointConfig& point) {
   }
 }
 
+/// Nothing but a finger may make such a point 1.
+void check_hold(const Entry& entry, PointConfig& point) {
+  const auto key = entry.has("button") ? "button" : "buttons";
+  const auto is_other = [](const ButtonConfig& button) { return button.mode != ButtonConfig::Mode::hold; };
+  if (std::ranges::any_of(point.buttons, is_other) ||
+      std::ranges::any_of(point.widgets, &WidgetConfig::input)) {
+    entry.error(key, "a point with a `hold` button can have no input, and no button with another mode");
+  } else if (point.is_stored()) {
+    entry.error(point.is_in_flash() ? "modbus" : "retain", "a point with a `hold` button is never stored");
+  }
+  if (point.initial && *point.initial != Value(Number(0)))
+    entry.error("initial", "a point with a `hold` button starts at 0");
+  // This replaces a 1 that a crash has left on the broker.
+  if (!point.traits().holds_the_value) point.initial = Number(0);
+}
+
 /// A polled point is the device's to remember, and a panel remembers its own page and backlight.
 bool is_retained_by_default(const PointConfig& point) {
   const auto is_entry = [](const WidgetConfig& widget) {
@@ -211,6 +227,7 @@ PointConfig read_point(Reader& reader, Item item, const Outline& outline, PanelI
   if (entry.has("retain") && !point.retain && point.is_in_flash()) {
     entry.error("retain", "the flash page is always retained; move the point to another page");
   }
+  if (point.has_button(ButtonConfig::Mode::hold)) check_hold(entry, point);
   return point;
 }
 

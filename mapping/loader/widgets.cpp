@@ -14,8 +14,11 @@ namespace {
 /// Reads the widgets and buttons of one point.
 class WidgetReader {
  public:
-  WidgetReader(Reader& reader, const Outline& outline, bool shaped, PointConfig& point)
-      : reader_(reader), outline_(outline), shaped_(shaped), point_(point) {}
+  WidgetReader(Reader& reader, const Entry& point_entry, const Outline& outline, bool shaped,
+               PointConfig& point)
+      : reader_(reader), outline_(outline), shaped_(shaped), point_(point) {
+    usual_pages_ = pages_of(point_entry, point.panel);
+  }
 
   void add_widget(Item item) {
     const auto panel = panel_of(item);
@@ -34,6 +37,7 @@ class WidgetReader {
     entry.take("every", widget.every);
     entry.take("encoding", widget.encoding);
     entry.take("length", widget.length);
+    widget.pages = pages_of(entry, *panel);
     if (!read_property(entry, widget) || !shaped_) return;
     read_shown_values(entry, widget);
     if (const auto problem = format_problem(point_, widget)) entry.error("format", problem->message);
@@ -49,6 +53,7 @@ class WidgetReader {
     ButtonConfig button{.panel = *panel, .options = entry.options(), .where = entry.where()};
     entry.take("mode", button.mode);
     entry.take("pulse", button.pulse);
+    button.pages = pages_of(entry, *panel);
     if (entry.has("pulse") && !entry.failed("mode") && button.mode != ButtonConfig::Mode::pulse) {
       entry.error("pulse", "`pulse` goes with `mode: pulse`");
     }
@@ -72,6 +77,22 @@ class WidgetReader {
     const auto panel = outline_.panel_names.find(*name);
     if (!panel) reader_.refuse(*named, "panel", outline_.panel_names.unknown(*name));
     return panel;
+  }
+
+  /// The point's pages are its own panel's, and mean nothing on another.
+  PageSet pages_of(const Entry& entry, PanelId panel) const {
+    const auto* list = entry.get<Item>("page");
+    if (list == nullptr) return panel == point_.panel ? usual_pages_ : PageSet();
+    const auto elements = reader_.elements(*list);
+    if (elements.empty()) entry.error("page", "`page` is empty; leave it out to mean every page");
+    PageSet pages;
+    for (const Item element : elements) {
+      const auto text = reader_.scalar(element, {"page"});
+      if (!text) continue;
+      const auto page = outline_.panels[panel].page_from(*text);
+      page ? pages.add(*page) : reader_.refuse(element, "page", page.error());
+    }
+    return pages;
   }
 
   const Vocabulary* vocabulary_of(std::optional<PanelId> panel) const {
@@ -169,6 +190,8 @@ class WidgetReader {
       const auto key = widget.options.settings.front().first;
       entry.error(key, fmt::format("the {} belongs to the whole panel, so it takes no `{}`", property, key));
     }
+    if (is_panels_own && entry.has("page"))
+      entry.error("page", fmt::format("the {} belongs to the whole panel, so it takes no `page`", property));
     if (is_panels_own && (point_.count > 0 || entry.has("format"))) {
       entry.error("property",
                   fmt::format("the {} takes a single value, with no `count` or `format`", property));
@@ -190,13 +213,14 @@ class WidgetReader {
   const Outline& outline_;
   bool shaped_;
   PointConfig& point_;
+  PageSet usual_pages_;
 };
 
 }  // namespace
 
 void read_widgets(Reader& reader, const Entry& point_entry, const Outline& outline, bool shaped,
                   PointConfig& point) {
-  WidgetReader widgets(reader, outline, shaped, point);
+  WidgetReader widgets(reader, point_entry, outline, shaped, point);
   for (const std::string_view key : {"widget", "widgets", "button", "buttons"}) {
     const auto* item = point_entry.get<Item>(key);
     if (item == nullptr) continue;

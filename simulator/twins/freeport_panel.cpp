@@ -192,16 +192,20 @@ std::optional<Shown> FreeportPanel::shown(const PointConfig& point, const Widget
   return Shown{field.read(words_.read(*lw, field.size())), words_.is_written(*lw, field.size() / 2)};
 }
 
-std::optional<Error> FreeportPanel::press(const ButtonConfig& button, TimePoint now, Upload upload) {
+void FreeportPanel::set_button(const ButtonConfig& button, std::uint16_t code, TimePoint now, Upload upload) {
   const auto lb = key_of(button.options, "lb");
   const std::uint16_t address = lb.value_or(key_of(button.options, "lw").value_or(0));
-  if (lb) {
-    bits_.set_word(address, 1);
-  } else {
-    words_.set_word(address, swap_bytes(key_of(button.options, "code").value_or(1)));
-  }
+  lb ? bits_.set_word(address, code) : words_.set_word(address, swap_bytes(code));
   if (upload == Upload::sent) announce(contents(lb ? freeport::bit : freeport::word, address, 1), now);
+}
+
+std::optional<Error> FreeportPanel::push(const ButtonConfig& button, TimePoint now, Upload upload) {
+  set_button(button, key_of(button.options, "code").value_or(1), now, upload);
   return std::nullopt;
+}
+
+void FreeportPanel::release(const ButtonConfig& button, TimePoint now, Upload upload) {
+  if (button.mode == ButtonConfig::Mode::hold) set_button(button, 0, now, upload);
 }
 
 std::optional<Error> FreeportPanel::enter(const PointConfig& point, const WidgetConfig& widget,

@@ -19,7 +19,6 @@ class FreeportPanel : public Panel {
   /// The protocol cannot change it.
   Shown backlight() const override { return {Number(100), false}; }
   std::optional<Shown> shown(const PointConfig& point, const WidgetConfig& widget) const override;
-  std::optional<Error> press(const ButtonConfig& button, TimePoint now, Upload upload) override;
   std::optional<Error> enter(const PointConfig& point, const WidgetConfig& widget, const Value& value,
                              TimePoint now, Upload upload) override;
   std::optional<Error> turn_page(std::uint16_t page, TimePoint now) override;
@@ -27,6 +26,9 @@ class FreeportPanel : public Panel {
  private:
   void start(TimePoint now, const Boot& boot) override;
   std::size_t parse(ByteView heard, TimePoint now) override;
+  std::optional<Error> push(const ButtonConfig& button, TimePoint now, Upload upload) override;
+  void release(const ButtonConfig& button, TimePoint now, Upload upload) override;
+  void set_button(const ButtonConfig& button, std::uint16_t code, TimePoint now, Upload upload);
   void on_alarm(TimePoint now) override;
 
   void wait_for_scan(ByteView frame, TimePoint now);

@@ -101,7 +101,10 @@ std::string Rig::untruth() const {
       const bool is_number = !map.is_built_in(control.point) && widget.property == "value" && !widget.input;
       if (is_number && std::exchange(skips_next_number, false)) continue;
       const auto& raw = plant.point(control.point).raw;
-      if (!raw || !site.panel(panel).is_on_show(widget)) continue;
+      const auto page = std::get<Number>(site.panel(panel).page().value).to_int64().value_or(0);
+      if (!raw || !site.panel(panel).is_on_show(widget) ||
+          !widget.pages.has(static_cast<std::uint16_t>(page)))
+        continue;
       const auto wanted = map.is_built_in(control.point)
                               ? *raw
                               : shown_value(map.points[control.point], site.config_of(control), *raw);

@@ -123,7 +123,7 @@ TEST(Plant, AReloadThatCorrectsAScaleOrSignKeepsAMastersRegisters) {
 TEST(Plant, APulseEndsBeforeAStopOrItsPointsRemoval) {
   Watched it{{.name = "a"}};
   it.press(ButtonConfig::Mode::pulse, 3);
-  it.plant.end_pulses();
+  it.plant.release_buttons();
   it.wait(10s);
   EXPECT_EQ(it.told, "1 0 ");
   it.press(ButtonConfig::Mode::pulse, 1);

@@ -133,8 +133,9 @@ void Device::queue_write(const Write& write) {
     unsent[word] = !write.part || write.part->contains(word / target.extent.element_size);
   }
   const bool is_press = state.origin == Origin::panel && !config.buttons.empty();
-  const auto repeats =
-      is_press && config.has_pulse_button() && state.raw == Value(0) ? repeats_of_a_release : 0;
+  const bool is_momentary =
+      config.has_button(ButtonConfig::Mode::pulse) || config.has_button(ButtonConfig::Mode::hold);
+  const auto repeats = is_press && is_momentary && state.raw == Value(0) ? repeats_of_a_release : 0;
   if (!writes_.push(
           {point, words_of(config, *config.poll(), *state.raw), std::move(unsent), is_press, repeats})) {
     reject_write(point, "too many presses are waiting for the device");

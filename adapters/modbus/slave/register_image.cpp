@@ -168,7 +168,7 @@ Verdict RegisterImage::plan(const RegisterWrite& write, PointValues& values) {
     }
     const auto part = elements_in(write.range(), config);
     auto value = value_in(registers_of(config, place.point, part), write.page, &write);
-    if (const auto error = refusal(config, value, part))
+    if (const auto error = host_refusal(config, value, part))
       return refuse(Exception::illegal_value, error->message);
     values.push_back({place.point, std::move(value), part});
   }

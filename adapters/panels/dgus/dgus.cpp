@@ -28,6 +28,7 @@ class Dgus1Protocol final : public SharedProtocol {
                         .burst_window = std::chrono::milliseconds(200),
                         .buffer_bytes = 4096,
                         .buffer_silence = std::chrono::milliseconds(200),
+                        .has_touch_flag = true,
                         .status_location = page_register,
                         .status_units = status_size},
                        register_commands()) {}

@@ -171,10 +171,12 @@ Result<ButtonPlacement, Misplaced> place_button(Generation generation, const But
   } else if (bit) {
     if (byte) return Misplaced{"byte", "`bit` and `byte` are different parts of the word; give one"};
     if (code.value_or(1) != 1) return Misplaced{"code", "a bit can only be 1"};
-    placement.code = Number(1 << *bit);
+    placement.mask = static_cast<std::uint16_t>(1 << *bit);
+    placement.code = Number(placement.mask);
   } else if (byte) {
     if (!code || *code > 0xFF) return Misplaced{"byte", "a button in a byte needs a `code` from 0 to 255"};
     placement.code = Number(*byte == "high" ? *code << 8 : *code);
+    placement.mask = *byte == "high" ? 0xFF00 : 0x00FF;
   } else if (code) {
     placement.code = Number(*code);
   }

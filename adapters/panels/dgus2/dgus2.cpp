@@ -44,6 +44,7 @@ class Dgus2Protocol final : public dgus::SharedProtocol {
              .longest_screen_saver = std::chrono::seconds(327),
              .acknowledgement = acknowledgement,
              .acknowledgement_size = dgus::frame_size(dialect, 3),
+             .has_touch_flag = true,
              .needs_own_bus = "a DGUS II panel has no address, as its header is fixed",
              .status_location = locate(Area::variables, page_now_vp),
              .status_units = status_words},

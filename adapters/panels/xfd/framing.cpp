@@ -67,7 +67,8 @@ Touch widget_touch(ByteView body) {
                       {"y", Number(y)},
                       {"value", Number(get_signed(value))}},
           .key = id,
-          .position = std::pair(x, y)};
+          .position = std::pair(x, y),
+          .page = word_at(body, 1)};
 }
 
 /// `body` is an index and 32 bits.
@@ -320,6 +321,10 @@ Parsed parse_frame(const Settings& settings, ByteView received) {
   if (is_own && parsed.kind == Found::incomplete) return parsed;
   auto string = parse_string(settings, received);
   return string.kind == Found::not_mine ? parsed : string;
+}
+
+std::size_t touch_report_size(const Settings& settings) {
+  return head_size(settings) + touch_size + tail_size(settings);
 }
 
 Parsed parse_bare_string(const Settings& settings, ByteView received) {

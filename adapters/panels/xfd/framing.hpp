@@ -64,6 +64,7 @@ Parsed::Kind check_tail(const Settings& settings, ByteView body, ByteView rest);
 /// Finds an XFD panel's replies and reports in received bytes. Nothing in a frame is escaped, so its end is
 /// found from its command and never by looking for the trailer.
 Parsed parse_frame(const Settings& settings, ByteView received);
+std::size_t touch_report_size(const Settings& settings);
 /// A report_str that has no ending, and is all of `received`.
 Parsed parse_bare_string(const Settings& settings, ByteView received);
 

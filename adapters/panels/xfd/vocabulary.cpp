@@ -99,6 +99,8 @@ Vocabulary vocabulary_of(const Model& model) {
                       {"report_str", "Takes the text of a script's report_str", Kind::flag}},
       .button_keys = {
           {"id", "The widget whose touch report is a press"},
+          {"counter", "Each press adds 1 to the value of the widget `id`, which is read back",
+           ProtocolKey::Kind::flag},
           {.name = "ivar", .help = "An integer variable in which a script counts the presses", .max = 31},
           report,
           header}};

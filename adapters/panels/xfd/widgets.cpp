@@ -160,6 +160,7 @@ Result<Placement, Misplaced> place_widget(const Settings& settings, const PointC
                       .readable = read_back != ReadBack::never,
                       .blank_at_boot = read_back == ReadBack::shows_reboot,
                       .in_widget = *key == "id" || key->empty()};
+  if (*key == "id") placement.widget_id = key_value(widget.options, "id");
   if (is_samples) placement.kind = Placement::Kind::samples;
   if (form.slot == Slot::report_data || form.slot == Slot::report_str)
     placement.kind = Placement::Kind::report;
@@ -181,10 +182,15 @@ Result<ButtonPlacement, Misplaced> place_button(const Settings& settings, const 
                      "address 0 is a broadcast, which no panel answers; put buttons on its own address"};
   }
   const auto id = key_value(button.options, *key);
+  const bool counts = button.options.flag("counter").value_or(false);
   if (*key == "id") {
-    return ButtonPlacement{.location = locate(Slot::touch, id),
-                           .layout = number_layout(Type::u16, std::endian::big)};
+    return ButtonPlacement{.kind = counts ? ButtonPlacement::Kind::counter : ButtonPlacement::Kind::reported,
+                           .location = locate(counts ? Slot::value : Slot::touch, id),
+                           .layout = number_layout(Type::u16, std::endian::big),
+                           .widget_id = id,
+                           .pressed = locate(Slot::pressed, id)};
   }
+  if (counts && *key != "ivar") return Misplaced{"counter", "`counter` goes with `id`"};
   const auto layout = number_layout(Type::u32, std::endian::big);
   if (*key == "ivar") return ButtonPlacement{ButtonPlacement::Kind::counter, locate(Slot::ivar, id), layout};
   const auto location = report_location(settings, button.options);

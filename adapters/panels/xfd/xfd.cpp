@@ -25,9 +25,12 @@ Traits traits_of(const Settings& settings) {
                 .buffer_silence = Traits().reply_timeout,
                 .longest_screen_saver = std::chrono::seconds(UINT16_MAX),
                 .checksummed = settings.crc,
+                .report_size = touch_report_size(settings),
                 .broadcast = settings.is_broadcast(),
                 .family = "XFD",
                 .status_location = locate(Slot::page)};
+  const auto pressed = read_slot(settings, locate(Slot::pressed), 1);
+  traits.pressed_read_bytes = pressed.frame.size() + pressed.reply_size;
   if (settings.address) {
     traits.identity = fmt::format("XFD address {}", *settings.address);
   } else {
@@ -125,6 +128,8 @@ class XfdProtocol final : public Protocol {
                        "the panel failed to get that text; check the id and the page");
       };
     }
+    if (command.name == "set_pressed")
+      step.sets_pressed = locate(Slot::pressed, static_cast<std::uint16_t>(integer_of(fields, "widget")));
     if (command.name == "calibrate") step.extra_timeout = std::chrono::seconds(1);
     if (is_raw || command.reply.ends_with(":text")) step.answer_size += settings_.model.text_limit;
     step.answer_size += 2 * static_cast<std::size_t>(integer_of(fields, "count"));

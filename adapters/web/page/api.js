@@ -11,6 +11,7 @@
  * @property {number} [load] Of a bus.
  * @property {string | null} [page] Of a panel, as is the next.
  * @property {number} [widgets_waiting]
+ * @property {number} [widgets_offscreen]
  */
 
 /**
@@ -40,6 +41,7 @@
  * @property {number | null} age
  * @property {string | null} writer
  * @property {boolean | null} shown
+ * @property {boolean} [waits_for_page]
  * @property {boolean} stale
  * @property {(number | null)[]} trend
  */

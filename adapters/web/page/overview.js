@@ -25,6 +25,7 @@ function factsOf(part) {
   const facts = Object.entries(part.counts)
     .filter(([name, count]) => count > 0 && !UNSAID.has(name))
     .map(([name, count]) => `${name.replaceAll("_", "\u00a0")}\u00a0${figure(count)}`);
+  if (part.widgets_offscreen) facts.unshift(`${counted(part.widgets_offscreen, "widget")} waiting on other pages`);
   if (part.widgets_waiting) facts.unshift(`${counted(part.widgets_waiting, "widget")} waiting`);
   if (part.page && part.health === "up") facts.unshift(`page ${part.page}`);
   return facts.length < 2 ? [part.detail, ...facts].join(" · ") : `${part.detail}\n${facts.join(" · ")}`;

@@ -66,7 +66,8 @@ function pointRow() {
       setText(age, point.age === null ? "" : duration(point.age));
       setText(writer, point.writer ? WRITERS[point.writer] : "");
       state.className = point.shown === null ? "" : `state ${point.shown ? "up" : "waiting"}`;
-      setText(state, point.shown === null ? "" : point.shown ? "has it" : "not yet");
+      const whyNot = point.waits_for_page ? "other page" : "not yet";
+      setText(state, point.shown === null ? "" : point.shown ? "has it" : whyNot);
     },
   };
 }

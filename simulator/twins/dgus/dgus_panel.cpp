@@ -114,12 +114,20 @@ void DgusPanel::upload_words(std::uint16_t vp, std::size_t words, TimePoint now,
            now);
 }
 
-std::optional<Error> DgusPanel::press(const ButtonConfig& button, TimePoint now, Upload upload) {
+std::optional<Error> DgusPanel::push(const ButtonConfig& button, TimePoint now, Upload upload) {
   if (auto problem = feel_touch(now)) return problem;
   const std::uint16_t vp = key_of(button.options, "vp").value_or(0);
   variables_.set_word(vp, dgus_word_after_press(button, variables_.word(vp)));
   upload_words(vp, 1, now, upload);
   return std::nullopt;
+}
+
+void DgusPanel::release(const ButtonConfig& button, TimePoint now, Upload upload) {
+  if (button.mode != ButtonConfig::Mode::hold) return;
+  const std::uint16_t vp = key_of(button.options, "vp").value_or(0);
+  variables_.set_word(vp,
+                      static_cast<std::uint16_t>(variables_.word(vp) & ~dgus_word_after_press(button, 0)));
+  upload_words(vp, 1, now, upload);
 }
 
 std::optional<Error> DgusPanel::enter(const PointConfig& point, const WidgetConfig& widget,

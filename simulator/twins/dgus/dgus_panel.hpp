@@ -14,7 +14,6 @@ namespace panelgate::sim {
 class DgusPanel : public Panel {
  public:
   std::optional<Shown> shown(const PointConfig& point, const WidgetConfig& widget) const override;
-  std::optional<Error> press(const ButtonConfig& button, TimePoint now, Upload upload) override;
   std::optional<Error> enter(const PointConfig& point, const WidgetConfig& widget, const Value& value,
                              TimePoint now, Upload upload) override;
 
@@ -42,6 +41,8 @@ class DgusPanel : public Panel {
   void learn_project(const Map& map, PanelId panel) override;
   void start(TimePoint now, const Boot& boot) override;
   std::size_t parse(ByteView heard, TimePoint now) override;
+  std::optional<Error> push(const ButtonConfig& button, TimePoint now, Upload upload) override;
+  void release(const ButtonConfig& button, TimePoint now, Upload upload) override;
 
   Bytes frame(std::uint8_t command, ByteView head, ByteView data) const;
   /// `data` is an address and a count of words; `end` is where variable memory stops.

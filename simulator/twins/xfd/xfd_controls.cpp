@@ -112,14 +112,15 @@ std::optional<Shown> XfdPanel::shown(const PointConfig& /*point*/, const WidgetC
   const XfdProperty* property = xfd_property(widget);
   if (property == nullptr) return std::nullopt;
   const XfdKey key = memory_key(widget, *property);
-  const bool written = memory_.is_written(key);
+  const XfdMemory& memory = key.is_a_controls() ? memory_of(key.id, widget.pages) : memory_;
+  const bool written = memory.is_written(key);
   if (holds_text(key.slot))
-    return Shown{decode_text(memory_.text(key), encoding_of(widget, xfd_encoding)), written};
+    return Shown{decode_text(memory.text(key), encoding_of(widget, xfd_encoding)), written};
   const Type type = held_type(key.slot, widget.type);
-  if (key.slot != XfdSlot::curve) return Shown{from_bits(memory_.number(key), type), written};
+  if (key.slot != XfdSlot::curve) return Shown{from_bits(memory.number(key), type), written};
   Numbers samples;
   if (written) {
-    for (const std::uint16_t sample : memory_.curves.at(key)) samples.push_back(from_bits(sample, type));
+    for (const std::uint16_t sample : memory.curves.at(key)) samples.push_back(from_bits(sample, type));
   }
   return Shown{std::move(samples), written};
 }
@@ -127,12 +128,13 @@ std::optional<Shown> XfdPanel::shown(const PointConfig& /*point*/, const WidgetC
 std::optional<Error> XfdPanel::place(const WidgetConfig& widget, std::uint16_t page) {
   const auto id = key_of(widget.options, "id");
   if (!id) return Error{"only a widget with an `id` is on a page"};
-  page_of_control_[*id] = page;
+  pages_of_control_[*id] = {{page}};
   return std::nullopt;
 }
 
 bool XfdPanel::is_on_show(const WidgetConfig& widget) const {
   const auto id = key_of(widget.options, "id");
+  if (id && is_on_several_pages(*id)) return widget.pages.has(page_on_show());
   const bool pages_matter = quirks().rebuild || quirks().other_pages != OtherPages::kept;
   return !id || !pages_matter || is_on_this_page(*id);
 }
@@ -182,9 +184,12 @@ void XfdPanel::report_text(ByteView text, TimePoint now) {
   announce(std::move(line), now);
 }
 
-std::optional<Error> XfdPanel::press(const ButtonConfig& button, TimePoint now, Upload upload) {
+std::optional<Error> XfdPanel::push(const ButtonConfig& button, TimePoint now, Upload upload) {
   const auto id = key_of(button.options, "id");
   if (auto problem = feel_touch(id, now)) return problem;
+  if (id) memory_.numbers[{XfdSlot::pressed, *id}] = 1;
+  if (id && button.options.flag("counter").value_or(false))
+    memory_.numbers[{XfdSlot::value, *id}] = (memory_.number({XfdSlot::value, *id}) + 1) & 0xFFFF;
   std::uint32_t data = 1;
   if (const auto counter = key_of(button.options, "ivar")) {
     data = memory_.number({XfdSlot::ivar, *counter}) + 1;
@@ -198,6 +203,15 @@ std::optional<Error> XfdPanel::press(const ButtonConfig& button, TimePoint now, 
                         now);
   }
   return std::nullopt;
+}
+
+void XfdPanel::release(const ButtonConfig& button, TimePoint /*now*/, Upload /*upload*/) {
+  if (const auto id = key_of(button.options, "id")) {
+    memory_.numbers.erase({XfdSlot::pressed, *id});
+    for (auto& [page, controls] : other_pages_) controls.numbers.erase({XfdSlot::pressed, *id});
+  }
+  const auto ivar = key_of(button.options, "ivar");
+  if (ivar && button.mode == ButtonConfig::Mode::hold) memory_.numbers[{XfdSlot::ivar, *ivar}] = 0;
 }
 
 std::optional<Error> XfdPanel::enter(const PointConfig& point, const WidgetConfig& widget, const Value& value,

@@ -29,10 +29,23 @@ XfdPanel::XfdPanel(const PanelConfig& config)
 
 void XfdPanel::learn_project(const Map& map, PanelId panel) {
   project_baud_ = map.buses.at(map.panels.at(panel).bus).serial.baud;
+  std::map<std::uint16_t, PageSet> given;
+  const auto note = [&](const auto& control) {
+    const auto id = control.panel == panel ? key_of(control.options, "id") : std::nullopt;
+    if (!id) return;
+    for (const auto page : control.pages.numbers) given[*id].add(page);
+  };
+  for (const PointConfig& point : map.points) {
+    std::ranges::for_each(point.widgets, note);
+    std::ranges::for_each(point.buttons, note);
+  }
+  given.merge(pages_of_control_);
+  pages_of_control_ = std::move(given);
 }
 
 void XfdPanel::start(TimePoint now, const Boot& boot) {
   memory_ = saved_;
+  other_pages_.clear();
   memory_.unwritten = boot.contents;
   const auto code = std::ranges::find(xfd_baud_rates, project_baud_) - xfd_baud_rates.begin();
   memory_.numbers[{XfdSlot::baud}] = static_cast<std::uint32_t>(code) % xfd_baud_rates.size();
@@ -156,8 +169,28 @@ std::optional<Error> XfdPanel::execute(const Request& request, TimePoint now) {
 }
 
 bool XfdPanel::is_on_this_page(std::uint16_t control) const {
-  const auto placed = page_of_control_.find(control);
-  return memory_.number({XfdSlot::page}) == (placed == page_of_control_.end() ? 0U : placed->second);
+  const auto placed = pages_of_control_.find(control);
+  return placed == pages_of_control_.end() ? page_on_show() == 0 : placed->second.has(page_on_show());
+}
+
+bool XfdPanel::is_on_several_pages(std::uint16_t control) const {
+  const auto placed = pages_of_control_.find(control);
+  return placed != pages_of_control_.end() && placed->second.numbers.size() > 1;
+}
+
+const XfdMemory& XfdPanel::memory_of(std::uint16_t control, const PageSet& pages) const {
+  if (!is_on_several_pages(control) || pages.has(page_on_show())) return memory_;
+  const auto page = other_pages_.find(pages.numbers.front());
+  return page != other_pages_.end() ? page->second : saved_;
+}
+
+void XfdPanel::show_page(std::uint16_t page) {
+  const auto is_shared = [this](auto id) { return is_on_several_pages(id); };
+  other_pages_[page_on_show()].restore_controls(memory_, is_shared);
+  memory_.numbers[{XfdSlot::page}] = page;
+  const auto kept = other_pages_.extract(page);
+  memory_.restore_controls(kept ? kept.mapped() : saved_, is_shared);
+  if (quirks().rebuild) memory_.restore_controls(saved_, [this](auto id) { return is_on_this_page(id); });
 }
 
 void XfdPanel::load_page(std::uint16_t page, TimePoint when) {
@@ -182,10 +215,9 @@ void XfdPanel::plan_alarm() {
 
 void XfdPanel::on_alarm(TimePoint now) {
   if (next_page_at_ <= now) {
-    memory_.numbers[{XfdSlot::page}] = next_page_;
+    show_page(next_page_);
     next_page_at_ = never;
     typing_ = {};
-    if (quirks().rebuild) memory_.restore_controls(saved_, [this](auto id) { return is_on_this_page(id); });
   }
   if (typing_.next_key_at <= now) type_next_key(now);
   if (sleep_at() <= now) asleep_ = true;

@@ -22,7 +22,6 @@ class XfdPanel : public Panel {
   Shown page() const override;
   Shown backlight() const override;
   std::optional<Shown> shown(const PointConfig& point, const WidgetConfig& widget) const override;
-  std::optional<Error> press(const ButtonConfig& button, TimePoint now, Upload upload) override;
   std::optional<Error> enter(const PointConfig& point, const WidgetConfig& widget, const Value& value,
                              TimePoint now, Upload upload) override;
   std::optional<Error> touch(std::string_view kind, std::uint16_t control, std::uint16_t value,
@@ -46,6 +45,8 @@ class XfdPanel : public Panel {
   void learn_project(const Map& map, PanelId panel) override;
   void start(TimePoint now, const Boot& boot) override;
   std::size_t parse(ByteView heard, TimePoint now) override;
+  std::optional<Error> push(const ButtonConfig& button, TimePoint now, Upload upload) override;
+  void release(const ButtonConfig& button, TimePoint now, Upload upload) override;
   void on_alarm(TimePoint now) override;
   std::size_t usual_buffer() const override { return model_.longest_frame; }
 
@@ -56,7 +57,12 @@ class XfdPanel : public Panel {
   std::optional<Error> execute(const Request& request, TimePoint now);
   /// Runs a command as the quirks have it.
   Result<XfdEffect> run_command(ByteView body, TimePoint now);
+  std::uint16_t page_on_show() const { return static_cast<std::uint16_t>(memory_.number({XfdSlot::page})); }
   bool is_on_this_page(std::uint16_t control) const;
+  bool is_on_several_pages(std::uint16_t control) const;
+  /// Where the control with that id on those pages is held.
+  const XfdMemory& memory_of(std::uint16_t control, const PageSet& pages) const;
+  void show_page(std::uint16_t page);
   void load_page(std::uint16_t page, TimePoint when);
   void start_typing(const XfdKey& box, ByteView text, TimePoint now, Upload upload);
   void type_next_key(TimePoint now);
@@ -80,7 +86,9 @@ class XfdPanel : public Panel {
   bool skipping_ = false;  ///< So that a run of stray bytes counts once.
   XfdMemory memory_;
   XfdMemory saved_;
-  std::map<std::uint16_t, std::uint16_t> page_of_control_;
+  std::map<std::uint16_t, PageSet> pages_of_control_;
+  /// Each page has its own control for an id that is on several. Those of the page on show are in `memory_`.
+  std::map<std::uint16_t, XfdMemory> other_pages_;
   Typing typing_;
   std::uint16_t next_page_ = 0;
   TimePoint next_page_at_ = never;
