@@ -2,7 +2,7 @@ find_package(CLI11 REQUIRED)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 
 panelgate_part(daemon PUBLIC mapping io panels bus modbus mqtt web storage simulator
-               PRIVATE import probe PkgConfig::systemd)
+               PRIVATE import probe verify PkgConfig::systemd)
 target_include_directories(daemon PUBLIC ${PROJECT_SOURCE_DIR})
 
 add_executable(panelgate cli/main.cpp)

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <poll.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,29 +10,26 @@
 #include <system_error>
 
 #include "support/io/serial_port.hpp"
+#include "support/io/socket.hpp"
 
 namespace panelgate::probe {
 namespace {
 
 constexpr auto longest_send = std::chrono::seconds(2);
+constexpr auto longest_connect = std::chrono::seconds(5);
 
-class SerialLine final : public Line {
+/// What a serial port and a connection to a serial server have in common.
+class DescriptorLine : public Line {
  public:
-  SerialLine(io::Descriptor port, SerialConfig config) : port_(std::move(port)), config_(std::move(config)) {}
-  ~SerialLine() override { io::release_serial_port(port_.get(), config_); }
+  explicit DescriptorLine(io::Descriptor port) : port_(std::move(port)) {}
 
   TimePoint now() const override { return std::chrono::steady_clock::now(); }
-
-  std::optional<Error> set_baud(std::uint32_t baud) override {
-    config_.baud = baud;
-    return io::set_line(port_.get(), config_);
-  }
 
   std::optional<Error> send(ByteView frame) override {
     const TimePoint deadline = now() + longest_send;
     while (!frame.empty()) {
       if (!wait_for(POLLOUT, deadline)) return lost("it takes no more bytes");
-      const ssize_t sent = ::write(port_.get(), frame.data(), frame.size());
+      const ssize_t sent = write_some(frame);
       if (sent >= 0) {
         frame = frame.subspan(static_cast<std::size_t>(sent));
       } else if (!is_passing(errno) || now() > deadline) {
@@ -56,12 +54,14 @@ class SerialLine final : public Line {
     return Bytes{};
   }
 
- private:
-  static bool is_passing(int number) { return number == EAGAIN || number == EINTR; }
+ protected:
+  int port() const { return port_.get(); }
 
-  Error lost(std::string_view why) const {
-    return {fmt::format("lost {}: {}; check that the adapter is still plugged in", config_.device, why)};
-  }
+ private:
+  virtual ssize_t write_some(ByteView bytes) = 0;
+  virtual Error lost(std::string_view why) const = 0;
+
+  static bool is_passing(int number) { return number == EAGAIN || number == EINTR; }
 
   /// Also true on an error, which the read or write then names.
   bool wait_for(short event, TimePoint deadline) const {
@@ -71,7 +71,47 @@ class SerialLine final : public Line {
   }
 
   io::Descriptor port_;
+};
+
+class SerialLine final : public DescriptorLine {
+ public:
+  SerialLine(io::Descriptor port, SerialConfig config)
+      : DescriptorLine(std::move(port)), config_(std::move(config)) {}
+  ~SerialLine() override { io::release_serial_port(port(), config_); }
+
+  std::optional<Error> set_baud(std::uint32_t baud) override {
+    config_.baud = baud;
+    return io::set_line(port(), config_);
+  }
+
+ private:
+  ssize_t write_some(ByteView bytes) override { return ::write(port(), bytes.data(), bytes.size()); }
+  Error lost(std::string_view why) const override {
+    return {fmt::format("lost {}: {}; check that the adapter is still plugged in", config_.device, why)};
+  }
+
   SerialConfig config_;
+};
+
+class ServerLine final : public DescriptorLine {
+ public:
+  ServerLine(io::Descriptor socket, std::string name)
+      : DescriptorLine(std::move(socket)), name_(std::move(name)) {}
+
+  std::optional<Error> set_baud(std::uint32_t /*baud*/) override {
+    return Error{fmt::format("the rate behind {} is set in the serial server", name_)};
+  }
+
+ private:
+  ssize_t write_some(ByteView bytes) override {
+    return ::send(port(), bytes.data(), bytes.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
+  }
+  Error lost(std::string_view why) const override {
+    return {fmt::format("lost {}: {}; check the network, and stop any gateway that uses this serial server",
+                        name_, why)};
+  }
+
+  std::string name_;
 };
 
 /// An XFD version string with its framing is the longest.
@@ -86,10 +126,12 @@ struct Answer {
   std::size_t size = 0;
 };
 
-std::optional<Answer> find_answer(const panels::Protocol& protocol, ByteView heard,
+std::optional<Answer> find_answer(const panels::Protocol& protocol, ByteView heard, bool at_silence,
                                   const Asker::Test& is_answer) {
   for (std::size_t start = 0; start < heard.size(); ++start) {
     auto parsed = protocol.parse(heard.subspan(start));
+    if (parsed.kind == panels::Parsed::Kind::incomplete && at_silence)
+      parsed = protocol.parse_at_silence(heard.subspan(start));
     if (parsed.kind == panels::Parsed::Kind::frame && is_answer(parsed.message))
       return Answer{std::move(parsed.message), start, parsed.size};
   }
@@ -105,9 +147,27 @@ Result<std::unique_ptr<Line>> open_serial_line(const SerialConfig& config) {
   const int number = port->get();
   line = std::make_unique<SerialLine>(std::move(*port), config);
   if (config.rs485 && !io::set_rs485(number, *config.rs485))
-    return Error{
-        fmt::format("{} cannot switch an RS-485 line's direction; leave --rs485 out", config.device)};
+    return Error{fmt::format("{} cannot switch an RS-485 line's direction; leave the rs485 setting out",
+                             config.device)};
   return line;
+}
+
+Result<std::unique_ptr<Line>> open_server_line(const Endpoint& server) {
+  const auto name = to_string(server);
+  const auto addresses = io::look_up(server);
+  if (!addresses) return Error{fmt::format("cannot find {}: {}", name, addresses.error().message)};
+  int failure = 0;
+  for (const auto& address : *addresses) {
+    auto socket = io::connect_blocking(address, longest_connect);
+    if (socket) {
+      io::tune_connection(*socket, longest_connect);
+      return std::unique_ptr<Line>(std::make_unique<ServerLine>(std::move(*socket), name));
+    }
+    failure = socket.error();
+  }
+  return Error{fmt::format(
+      "cannot connect to {}: {}; check the address, and stop any gateway that uses this serial server", name,
+      std::generic_category().message(failure))};
 }
 
 std::optional<Error> Asker::set_baud(std::uint32_t baud) {
@@ -135,12 +195,13 @@ void Asker::count_stray(std::size_t bytes) {
   if (bytes != 0) stray_bytes_[serial_.baud] += bytes;
 }
 
-std::optional<panels::Message> Asker::ask(const panels::Protocol& protocol, ByteView frame,
-                                          Duration usual_timeout, const Test& is_answer) {
+std::optional<panels::Message> Asker::ask(panels::Protocol& protocol, ByteView frame, Duration usual_timeout,
+                                          const Test& is_answer) {
   Bytes heard;
   while (listen(quiet_until_, heard)) {
   }
   count_stray(std::exchange(heard, {}).size());
+  protocol.note_sent(frame);
   if (!failure_) failure_ = line_.send(frame);
 
   const TimePoint sent = line_.now();
@@ -149,7 +210,7 @@ std::optional<panels::Message> Asker::ask(const panels::Protocol& protocol, Byte
   std::optional<Answer> answer;
   for (bool more = true; more && !answer;) {
     more = listen(deadline, heard);
-    answer = find_answer(protocol, heard, is_answer);
+    answer = find_answer(protocol, heard, !more, is_answer);
   }
   quiet_until_ = std::max(sent + protocol.traits().frame_interval, answer ? line_.now() + turnaround : sent);
 

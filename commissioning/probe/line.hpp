@@ -1,4 +1,4 @@
-// The wire and the clock as a probe sees them: a serial port in the product, a simulated wire in tests.
+// The wire and the clock as commissioning sees them: a serial port or server, or a simulated wire in tests.
 #pragma once
 
 #include <cstdint>
@@ -27,8 +27,9 @@ class Line {
   virtual Result<Bytes> receive(TimePoint deadline) = 0;
 };
 
-/// It blocks, as a probe has nothing else to do meanwhile.
+/// These block, as their callers have nothing else to do meanwhile.
 Result<std::unique_ptr<Line>> open_serial_line(const SerialConfig& config);
+Result<std::unique_ptr<Line>> open_server_line(const Endpoint& server);
 
 /// Puts one question on the line and picks its answer out from echoes and noise.
 class Asker {
@@ -40,7 +41,7 @@ class Asker {
 
   std::optional<Error> set_baud(std::uint32_t baud);
   /// Empty if no answer comes in time, or if the line has failed.
-  std::optional<panels::Message> ask(const panels::Protocol& protocol, ByteView frame, Duration usual_timeout,
+  std::optional<panels::Message> ask(panels::Protocol& protocol, ByteView frame, Duration usual_timeout,
                                      const Test& is_answer);
 
   const std::optional<Error>& failure() const { return failure_; }

@@ -65,7 +65,22 @@ std::optional<Error> modbus_fault(const Map& map, const Endpoint& endpoint, unsi
   return Error{"the answer was not Modbus"};
 }
 
+/// These two are for a map with `web` or `modbus.tcp`.
+Endpoint health_endpoint(const Map& map) {
+  return reachable(map.web ? map.web->listen : map.modbus_tcp.front().listen);
+}
+
+std::optional<Error> health_fault(const Map& map, unsigned seconds) {
+  const Endpoint endpoint = health_endpoint(map);
+  return map.web ? http_fault(endpoint, seconds) : modbus_fault(map, endpoint, seconds);
+}
+
 }  // namespace
+
+std::optional<Endpoint> running_gateway(const Map& map) {
+  if ((!map.web && map.modbus_tcp.empty()) || health_fault(map, 2)) return std::nullopt;
+  return health_endpoint(map);
+}
 
 int health_command(const std::string& file, unsigned timeout_seconds) {
   const CheckedMap checked = check_map_file(file, loader::Secrets::skip);
@@ -80,11 +95,9 @@ int health_command(const std::string& file, unsigned timeout_seconds) {
                "ask; add `web: {{listen: \"127.0.0.1:8080\"}}`, or turn the health check off\n");
     return exit_failed;
   }
-  const Endpoint endpoint = reachable(map.web ? map.web->listen : map.modbus_tcp.front().listen);
-  const auto asked = fmt::format("{} at {}", map.web ? "/healthz" : "Modbus TCP", to_string(endpoint));
-  const auto fault =
-      map.web ? http_fault(endpoint, timeout_seconds) : modbus_fault(map, endpoint, timeout_seconds);
-  if (fault) {
+  const auto asked =
+      fmt::format("{} at {}", map.web ? "/healthz" : "Modbus TCP", to_string(health_endpoint(map)));
+  if (const auto fault = health_fault(map, timeout_seconds)) {
     fmt::print(stderr, "panelgate: unhealthy: {}: {}\n", asked, fault->message);
     return exit_failed;
   }

@@ -31,6 +31,7 @@ struct CommandLine {
   PanelCommandOptions panel_command;
   CommandsOptions commands;
   ProbeOptions probe;
+  VerifyOptions verify;
   ImportOptions project;
 
   CLI::App* add(const std::string& name, const std::string& summary, std::function<int()> action) {
@@ -162,6 +163,19 @@ void add_probe(CommandLine& line) {
   command->add_flag("--rs485", options.rs485, "Ask the kernel to switch the line's direction");
 }
 
+void add_verify(CommandLine& line) {
+  auto& options = line.verify;
+  CLI::App* command =
+      line.add("verify", "Measure how a real panel behaves, with the gateway stopped; asks before it writes",
+               [&line] { return verify_command(line.file, line.verify); });
+  line.add_required_file(command);
+  command->add_option("PANEL", options.panel, "The panel's name in the map")->required();
+  command->add_flag("--yes", options.yes, "Write without asking; what was found is still put back");
+  command->add_flag("--no-touch", options.no_touch, "Leave out what needs a finger on the panel");
+  command->add_option("--page", options.page,
+                      "The page to turn to and back from; otherwise one of the map's `pages`");
+}
+
 void add_import(CommandLine& line) {
   auto& options = line.project;
   CLI::App* command = line.add("import", "Print a complete map made from a DGUS project",
@@ -199,6 +213,7 @@ int dispatch(int argc, char** argv) {
   add_panel_command(line);
   add_commands(line);
   add_probe(line);
+  add_verify(line);
   add_import(line);
   add_schema(line);
 

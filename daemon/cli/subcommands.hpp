@@ -11,6 +11,8 @@ namespace panelgate::daemon {
 
 int sim_command(const std::string& file);
 int health_command(const std::string& file, unsigned timeout_seconds);
+/// Where a gateway that runs this map answers as `health` expects; empty if none does.
+std::optional<Endpoint> running_gateway(const Map& map);
 
 struct CheckOptions {
   bool without_secrets = false;
@@ -61,6 +63,15 @@ struct ProbeOptions {
 };
 
 int probe_command(const ProbeOptions& options);
+
+struct VerifyOptions {
+  std::string panel;
+  bool yes = false;
+  bool no_touch = false;
+  std::optional<std::uint16_t> page;
+};
+
+int verify_command(const std::string& file, const VerifyOptions& options);
 
 struct ImportOptions {
   std::string folder;

@@ -1,0 +1,1 @@
+panelgate_part(verify PUBLIC mapping panels probe sync bus)
