@@ -60,6 +60,8 @@ struct Bench {
   std::optional<Duration> tick;       ///< How often the panel serves its port, where it does so by a clock.
   std::vector<Reading> steady;        ///< Numbers that kept still while they were watched.
   std::vector<const Slot*> restless;  ///< Those that the panel changed.
+  std::vector<const Slot*> deaf;      ///< Those that were written, and showed no test value.
+  bool answers_reliably = false;
   bool counts_run_time = false;
   bool hides_widgets = false;  ///< Those of other pages cannot be read.
   bool rebuilds = false;

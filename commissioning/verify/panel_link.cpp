@@ -186,6 +186,7 @@ std::optional<Bytes> PanelLink::read_after_burst(std::span<const Bytes> frames, 
 }
 
 void PanelLink::order_page(std::uint16_t page) {
+  ordered_page_ = true;
   const auto placement = protocol_.page();
   write(placement.location, placement.layout.encode(Number(page)).bytes);
 }

@@ -62,6 +62,7 @@ class PanelLink {
   /// Whether most frames came straight back.
   bool echoes() const { return 2 * echoed_ > sent_; }
   std::size_t stray_bytes() const { return stray_bytes_; }
+  bool has_ordered_page() const { return ordered_page_; }
   bool has_rebooted() const { return rebooted_; }
 
  private:
@@ -91,6 +92,7 @@ class PanelLink {
   std::size_t sent_ = 0;
   std::size_t echoed_ = 0;
   std::size_t stray_bytes_ = 0;
+  bool ordered_page_ = false;
   bool rebooted_ = false;
 };
 

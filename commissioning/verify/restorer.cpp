@@ -89,7 +89,7 @@ void Restorer::put_back_on(std::uint16_t page) {
 
 // A panel whose answers are lost may still hear us.
 void Restorer::give_up() {
-  bench_.link.order_page(home_);
+  if (bench_.link.has_ordered_page()) bench_.link.order_page(home_);
   unconfirmed_.push_back("the page to " + bench_.page_name(home_));
   for (const auto& entry : entries_) {
     if (!entry.changed) continue;
@@ -104,6 +104,11 @@ std::string Restorer::caveats() const {
   if (unread_widgets_ > 0)
     text +=
         fmt::format(" Widgets that could not be read first, and so were not checked: {}.", unread_widgets_);
+  for (const auto* slot : bench_.deaf) {
+    if (!slot->placement.in_widget) continue;
+    text += fmt::format(" {} kept no test value. If it is on another page, look at it there.",
+                        bench_.name_of(*slot));
+  }
   if (bench_.rebuilds) {
     text += fmt::format(
         " What cannot be read from {}, such as a colour, may be at its starting value until the gateway "

@@ -87,6 +87,7 @@ void measure_turnaround(Bench& bench) {
   if (answers.size() < timed_reads / 2)
     return bench.report.skip(std::array{Topic::turnaround, Topic::buffer}, losses);
 
+  bench.answers_reliably = missed < most_missed_reads;
   std::vector<Duration> times;
   times.reserve(answers.size());
   for (const auto& answer : answers) times.push_back(answer.turnaround);

@@ -22,8 +22,8 @@ class Verification {
     // Whatever goes wrong, the panel must get its values back.
     try {
       read_part();
-      if (!bench_.must_end() && gets_consent()) write_part();
-      if (bench_.has_widgets() && !bench_.must_end()) measure_sleep(bench_, restorer_ && choices_.touches);
+      if (can_go_on() && gets_consent()) write_part();
+      if (bench_.has_widgets() && can_go_on()) measure_sleep(bench_, restorer_ && choices_.touches);
     } catch (const std::exception& error) {
       fault = error.what();
     }
@@ -84,6 +84,7 @@ class Verification {
           "  - write values near its present {}{} to {}\n", Bench::value_of(*slot, found->bytes),
           gets_high ? fmt::format(", and perhaps {},", high_test_value) : "", bench_.name_of(*slot));
     }
+    if (!chosen_.empty()) lines += "  - repeat such writes in bursts, none longer than the gateway's own\n";
     if (page_mailbox(bench_)) lines += "  - order the page on show again\n";
     if (const auto other = other_page())
       lines += fmt::format("  - turn to {} and back\n", bench_.page_name(*other));
@@ -104,6 +105,10 @@ class Verification {
   }
 
   bool gets_consent() {
+    if (!bench_.answers_reliably) {
+      bench_.report.skip(write_topics(), "the line loses too many frames to be sure of putting values back");
+      return false;
+    }
     chosen_ = choose_scratch(bench_);
     const auto lines = intentions();
     if (lines.empty()) {

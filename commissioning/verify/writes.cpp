@@ -88,6 +88,8 @@ std::vector<Scratch> try_scratch(Bench& bench, std::span<const Reading> found) {
       usable.push_back(std::move(*scratch));
       break;
     }
+    const bool works = !usable.empty() && usable.back().slot == number.slot;
+    if (!works && !bench.must_end()) bench.deaf.push_back(number.slot);
   }
   return usable;
 }
