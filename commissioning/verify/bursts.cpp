@@ -30,9 +30,11 @@ class BurstTest {
     const auto allowed = bench_.protocol->traits().buffer_bytes;
     const auto affordable = static_cast<std::size_t>(limits::longest_burst / bench_.bus.serial.wire_time(1));
     const auto most = (std::max(std::min(allowed, affordable), size_of(1)) - read_size_) / frames_[0].size();
+    // A burst that outlasts the tick loses its middle and not its end, so the longest that does not is tried.
+    const auto one_tick = writes_in_one_tick();
     std::size_t taken = 0;
     while (taken < most) {
-      const auto writes = std::min(most, taken + 1 + taken / 4);
+      const auto writes = std::min({most, taken + 1 + taken / 4, taken < one_tick ? one_tick : most});
       // One loss may be noise.
       const bool arrived = arrives(writes, {}) || arrives(writes, {});
       if (is_cut_off()) return;
@@ -56,6 +58,14 @@ class BurstTest {
 
  private:
   std::size_t size_of(std::size_t writes) const { return writes * frames_[0].size() + read_size_; }
+  /// A burst starts just after an answer, and so just after a tick. 0 where there is no tick.
+  std::size_t writes_in_one_tick() const {
+    const auto& serial = bench_.bus.serial;
+    const auto room =
+        bench_.tick.value_or(Duration{}) - serial.wire_time(size_of(1)) - 2 * limits::pause_after_reply;
+    return static_cast<std::size_t>(std::max(room, Duration{}) / serial.wire_time(frames_[0].size()));
+  }
+
   void state(std::string finding) { bench_.report.state(Topic::bursts, std::move(finding)); }
   bool is_cut_off() const { return bench_.must_end() || unreachable_; }
 

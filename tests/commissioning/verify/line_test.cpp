@@ -38,6 +38,26 @@ TEST(VerifyBursts, FindsTheBuffersSizeAndAGapThatCuresIt) {
   }
 }
 
+TEST(VerifyBursts, FindsABufferOfAnySizeOnATickAndMisdirectsNoWrite) {
+  // The line carries 921 bytes in this tick.
+  for (int buffer = 41; buffer < 850; buffer += 37) {
+    Visit visit(with_quirks("dgus", "serve_every=80ms buffer=" + std::to_string(buffer)));
+    const auto written = [&] {
+      int count = 0;
+      for (std::int64_t vp = 0x11; vp < 0x7000; ++vp) {
+        const WidgetConfig word{.options = {{{"vp", vp}}}, .property = "value"};
+        count += visit.site.panel(0).shown({}, word).value().written ? 1 : 0;
+      }
+      return count;
+    };
+    const auto before = written();
+    visit.run();
+    EXPECT_LE(visit.number_after(Topic::bursts, "takes "), buffer) << visit.outcome.text;
+    EXPECT_PRED2(says, visit.keys(), "frame_gap");
+    EXPECT_EQ(written(), before) << buffer;
+  }
+}
+
 TEST(VerifyBursts, SendsNoMoreThanTheGatewayWould) {
   for (const auto& [name, most] : {std::pair("xfd", 1024), std::pair("sfd_tick", 128),
                                    std::pair("dgus", 4096), std::pair("dgus2_silent_silence", 240)}) {
