@@ -256,7 +256,8 @@ constexpr std::array<ConsoleCommand, 17> console_commands{{
      console_faults},
     {"quirks", "quirks PANEL [off] [QUIRK=SETTING...]",
      "buffer, start_value and clamp take a number; serve_after, serve_every, program, page_load, typing and "
-     "cycle a time; other_pages kept, blank, failed or silent; rebuild, dim_reading, bare_strings, "
+     "cycle a time; other_pages kept, blank, failed or silent; rebuild, dim_reading, no_pressed_state, "
+     "bare_strings, "
      "stopped_run_time and short_replies on or off",
      console_quirks},
     {"place", "place PANEL/POINT[#N] NAME|NUMBER", "put an XFD or SFD widget on a page, for the quirks",

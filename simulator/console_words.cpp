@@ -34,7 +34,7 @@ constexpr std::array<SettingWord<Faults>, 11> fault_words{{
     {"collisions", &Faults::collisions},
 }};
 
-constexpr std::array<SettingWord<Quirks>, 15> quirk_words{{
+constexpr std::array<SettingWord<Quirks>, 16> quirk_words{{
     {"buffer", &Quirks::buffer},
     {"serve_after", &Quirks::serve_after},
     {"serve_every", &Quirks::serve_every},
@@ -46,6 +46,7 @@ constexpr std::array<SettingWord<Quirks>, 15> quirk_words{{
     {"typing", &Quirks::typing},
     {"clamp", &Quirks::clamp},
     {"dim_reading", &Quirks::dim_reading},
+    {"no_pressed_state", &Quirks::no_pressed_state},
     {"bare_strings", &Quirks::bare_strings},
     {"cycle", &Quirks::cycle},
     {"stopped_run_time", &Quirks::stopped_run_time},

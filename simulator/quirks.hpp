@@ -29,10 +29,11 @@ struct Quirks {
   // XFD and SFD.
   bool rebuild = false;  ///< Entering a page gives its widgets their starting values.
   OtherPages other_pages = OtherPages::kept;
-  Duration typing{};          ///< A text box changes key by key, at this interval.
-  std::uint16_t clamp = 0;    ///< Widgets hold values from 0 to this.
-  bool dim_reading = false;   ///< Asleep, it reads back its dimmed backlight, and a write of that wakes it.
-  bool bare_strings = false;  ///< report_str sends no line feed.
+  Duration typing{};         ///< A text box changes key by key, at this interval.
+  std::uint16_t clamp = 0;   ///< Widgets hold values from 0 to this.
+  bool dim_reading = false;  ///< Asleep, it reads back its dimmed backlight, and a write of that wakes it.
+  bool no_pressed_state = false;  ///< It does not answer the read of a widget's pressed state.
+  bool bare_strings = false;      ///< report_str sends no line feed.
 
   Duration cycle{};               ///< DGUS II carries out its orders this often.
   bool stopped_run_time = false;  ///< DGUS I: its run-time registers stay 0.

@@ -38,8 +38,9 @@ PageSet pages_with_controls(const sync::Plan& plan) {
 
 /// The buttons of a bus that rely on a touch report.
 struct ReportingButtons {
-  std::size_t readable = 0;                  ///< On the busiest page of each panel.
-  Duration read_time{};                      ///< For all of those.
+  std::size_t readable = 0;  ///< On the busiest page of each panel.
+  Duration read_time{};      ///< For all of those.
+  bool reads_twice = false;
   const ButtonConfig* unreadable = nullptr;  ///< The first whose pressed state cannot be read.
 };
 
@@ -118,6 +119,8 @@ struct Estimate {
       most = std::max(most, on_page.size());
     }
     reports.readable += most;
+    // Without a CRC, the button that is down is read twice.
+    if (most > 0 && !protocol.traits().checksummed && !std::exchange(reports.reads_twice, true)) ++most;
     reports.read_time += static_cast<std::int64_t>(most) *
                          button_read_time(bus, protocol.traits(), timing::quick_turnaround + frame_gap);
   }

@@ -20,7 +20,7 @@ constexpr std::array<Share, sync::lane_count> shares{{
     {6},                              // bulk
     {18},                             // probe
     {6},                              // read_back
-    {1},                              // offscreen
+    {2},                              // offscreen
 }};
 
 }  // namespace

@@ -7,11 +7,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-std::size_t frames_with(const Rig& rig, std::string_view bytes) {
-  return static_cast<std::size_t>(std::ranges::count_if(
-      rig.sent, [&](const auto& frame) { return to_hex(frame.bytes).find(bytes) != std::string::npos; }));
-}
-
 Reply run_to_its_end(Rig& rig, Command command) {
   std::optional<Reply> reply;
   command.authorized = true;

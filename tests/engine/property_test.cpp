@@ -49,15 +49,33 @@ std::string text_input(const PanelKind& kind) {
   return fmt::format("    name: {{type: text, length: 4, widget: {{{}, input: true}}}},\n", kind.at(30));
 }
 
+/// Whether the map gives pages. With shared ids, an XFD panel's page 1 uses those of page 0.
+enum class Paging : std::uint8_t { none, pages, shared_ids };
+
+/// `flow` and `trim` are on page 1, and all else on page 0.
+std::string points_of(const PanelKind& kind, Paging paging) {
+  auto points = kind.usual_points() + text_input(kind);
+  if (paging == Paging::none) return points;
+  const auto replace = [&points](const std::string& from, const std::string& to) {
+    points.replace(points.find(from), from.size(), to);
+  };
+  for (const std::string name : {"level", "flow", "setpoint", "trim", "start", "note", "name"})
+    replace(name + ": {", fmt::format("{}: {{page: {}, ", name, name == "flow" || name == "trim" ? 1 : 0));
+  if (paging == Paging::shared_ids && !kind.latches()) {
+    replace(kind.at(1) + "}", kind.at(4) + "}");
+    replace(kind.at(5) + ",", kind.at(0) + ",");
+  }
+  return points;
+}
+
 /// Plays moves on a rig, and remembers what the operator really did.
 class Player {
  public:
-  Player(const PanelKind& kind, std::uint64_t seed)
+  Player(const PanelKind& kind, std::uint64_t seed, Paging paging)
       : kind_(kind),
-        rig_(kind.map(kind.usual_points() + text_input(kind),
-                      kind.has_quirk("start_value") ? kind.marker() : ""),
-             seed) {
-    if (kind.loses_widgets()) {
+        paging_(paging),
+        rig_(kind.map(points_of(kind, paging), kind.has_quirk("start_value") ? kind.marker() : ""), seed) {
+    if (kind.loses_widgets() && paging == Paging::none) {
       rig_.console("place a/flow 1");
       rig_.console("place a/trim 1");
     }
@@ -80,6 +98,11 @@ class Player {
     rig_.wait(25s);
     RC_ASSERT(rig_.untruth() == "");
     check_nothing_is_invented();
+    if (paging_ != Paging::none) {
+      rig_.write("page", Number(0));
+      rig_.wait(5s);
+      RC_ASSERT(rig_.untruth() == "");
+    }
     const auto counted = rig_.count_events("press");
     rig_.press("start");
     rig_.wait(2s);
@@ -140,7 +163,7 @@ class Player {
   /// A page that is entered and left between two polls resets its widgets unseen, and no finger is that
   /// quick.
   bool is_time_for_a_turn(int page) {
-    if (!kind_.loses_widgets()) return true;
+    if (!kind_.loses_widgets() && paging_ != Paging::shared_ids) return true;
     rig_.wait_until([this] { return rig_.now() > last_turn_ + 1s; }, 1s);
     last_turn_ = rig_.now();
     const auto shown = rig_.site.shown({rig_.id("page")});
@@ -172,6 +195,7 @@ class Player {
   }
 
   const PanelKind& kind_;
+  Paging paging_;
   Rig rig_;
   std::size_t presses_ = 0;
   std::set<std::pair<PointId, int>> entered_;
@@ -182,6 +206,10 @@ class Player {
 int setting(const char* variable, int otherwise) {
   const char* text = std::getenv(variable);
   return text != nullptr ? std::stoi(text) : otherwise;
+}
+
+Paging paging_for(std::uint64_t seed) {
+  return seed % 2 == 1 ? Paging::none : seed % 4 == 0 ? Paging::pages : Paging::shared_ids;
 }
 
 class AnyHistory : public testing::TestWithParam<PanelKind> {};
@@ -198,7 +226,8 @@ TEST_P(AnyHistory, EndsWithATrueScreenAndInventsNoTouch) {
   const auto result = rc::detail::checkTestable(
       [] {
         const auto moves = *rc::gen::container<std::vector<Move>>(any_move());
-        Player player(GetParam(), *rc::gen::noShrink(rc::gen::resize(100, rc::gen::inRange(1U, 1000U))));
+        const auto seed = *rc::gen::noShrink(rc::gen::resize(100, rc::gen::inRange(1U, 1000U)));
+        Player player(GetParam(), seed, paging_for(seed));
         for (const auto& move : moves) player.play(move);
         player.finish();
       },
@@ -208,11 +237,11 @@ TEST_P(AnyHistory, EndsWithATrueScreenAndInventsNoTouch) {
   EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << report.str();
 }
 
-void replay(std::string_view kind, std::uint64_t seed,
-            std::initializer_list<std::tuple<Act, int, int>> moves) {
+void replay(std::string_view kind, std::uint64_t seed, std::initializer_list<std::tuple<Act, int, int>> moves,
+            Paging paging = Paging::none) {
   const auto result = rc::detail::checkTestable(
       [&] {
-        Player player(panel_kind(kind), seed);
+        Player player(panel_kind(kind), seed, paging);
         for (const auto& [act, value, pause_ms] : moves)
           player.play({static_cast<int>(act), value, pause_ms});
         player.finish();
@@ -230,7 +259,7 @@ TEST(Temp, Replay) {
   in >> kind >> seed;
   rc::detail::checkTestable(
       [&] {
-        Player player(panel_kind(kind), seed);
+        Player player(panel_kind(kind), seed, paging_for(seed));
         while (in >> name >> v >> ms)
           player.play({int(std::ranges::find(act_names, name) - act_names.begin()), v, ms});
         player.finish();

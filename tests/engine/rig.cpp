@@ -11,6 +11,7 @@
 #include "mapping/loader/loader.hpp"
 #include "mapping/widget_value.hpp"
 #include "simulator/console.hpp"
+#include "tests/helpers/hex.hpp"
 
 namespace panelgate::test {
 namespace {
@@ -177,6 +178,12 @@ void Rig::reload(const std::string& yaml) {
   site.replace_map(map, now());
   plant.replace_map(std::make_shared<const Map>(std::move(map)));
   has_work_ = true;
+}
+
+std::size_t frames_with(const Rig& rig, std::string_view hex_bytes) {
+  const auto wanted = hex(hex_bytes);
+  return static_cast<std::size_t>(std::ranges::count_if(
+      rig.sent, [&](const Rig::Frame& frame) { return !std::ranges::search(frame.bytes, wanted).empty(); }));
 }
 
 }  // namespace panelgate::test

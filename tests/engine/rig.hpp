@@ -89,4 +89,7 @@ class Rig : private PlantObserver {
   TimePoint scheduler_due_{};
 };
 
+/// How many of the frames that were sent contain those bytes.
+std::size_t frames_with(const Rig& rig, std::string_view hex_bytes);
+
 }  // namespace panelgate::test

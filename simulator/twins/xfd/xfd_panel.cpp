@@ -131,6 +131,7 @@ Result<XfdEffect> XfdPanel::run_command(ByteView body, TimePoint now) {
     if (others == OtherPages::failed) nothing.texts[key].assign(failed_text.begin(), failed_text.end());
     return run_xfd_command(body, model_, nothing);
   }
+  if (key.slot == XfdSlot::pressed && quirks().no_pressed_state) return XfdEffect{};
   if (key.slot == XfdSlot::backlight && asleep_ && quirks().dim_reading) {
     XfdMemory dimmed{.numbers = {{key, memory_.number({XfdSlot::sleep}) & 0xFFFF}}};
     auto effect = run_xfd_command(body, model_, dimmed);

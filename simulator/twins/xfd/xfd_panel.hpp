@@ -14,7 +14,7 @@ class XfdPanel : public Panel {
 
   std::string_view quirk_names() const override {
     return "buffer serve_after serve_every program start_value page_load rebuild other_pages typing clamp "
-           "dim_reading bare_strings";
+           "dim_reading no_pressed_state bare_strings";
   }
   std::optional<Error> place(const WidgetConfig& widget, std::uint16_t page) override;
   bool is_on_show(const WidgetConfig& widget) const override;
