@@ -52,6 +52,8 @@ void ChangeTracker::add_facts(SlotId id, Change& change, bool write_waiting) con
 
 Verdict ChangeTracker::read(SlotId id, Change& change, bool write_waiting, bool seeking_losses) {
   add_facts(id, change, write_waiting);
+  if (!change.seen.matches && !slots_[id].placement.in_widget)
+    last_difference_ = {id, change.bytes, context_.now()};
   // A blank output is then what is looked for, unless this panel is known to hide other pages' widgets.
   const bool counts = pages_.changed_at() || (seeking_losses && pages_.across_pages() != AcrossPages::lost);
   if (counts && !slots_[id].is_operators()) change.known.may_be_elsewhere = false;
@@ -93,6 +95,11 @@ Verdict ChangeTracker::read(SlotId id, Change& change, bool write_waiting, bool 
 Verdict ChangeTracker::uploaded(SlotId id, Change& change, bool write_waiting) {
   add_facts(id, change, write_waiting);
   const auto& decode = slots_[id].placement.layout.decode;
+  // An upload looks like a reply. If one has just passed for that, this is the true reply, and is older.
+  if (const auto last = std::exchange(last_difference_, std::nullopt);
+      last && last->slot == id && last->bytes != change.bytes &&
+      context_.now() < last->at + context_.timeout())
+    return Verdict::read_again;
   change.seen.uploaded = true;
   change.seen.matches &= !change.bytes.empty();
   change.seen.readable = !change.bytes.empty() && decode && decode(change.bytes);

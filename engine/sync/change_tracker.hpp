@@ -68,6 +68,12 @@ class ChangeTracker {
   std::vector<Finding> end_check(Stamp began, bool after_outage) const;
 
  private:
+  struct Difference {
+    SlotId slot = 0;
+    Bytes bytes;
+    TimePoint at;
+  };
+
   void add_facts(SlotId id, Change& change, bool write_waiting) const;
   bool has_settled(SlotId id, const Change& change) const;
 
@@ -77,7 +83,8 @@ class ChangeTracker {
   const PageTracker& pages_;
   const RebootDetector& detector_;
   std::map<SlotId, Change> pending_;
-  std::set<SlotId> reported_;  ///< Text inputs whose next read follows their touch report.
+  std::optional<Difference> last_difference_;  ///< That a read showed.
+  std::set<SlotId> reported_;                  ///< Text inputs whose next read follows their touch report.
 };
 
 }  // namespace panelgate::sync

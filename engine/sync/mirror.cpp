@@ -663,8 +663,6 @@ void Mirror::touched(const Touch& touch) {
 void Mirror::upload_slot(SlotId id, ByteView bytes, const Fields& details) {
   Change change{{bytes.begin(), bytes.end()}, context_.stamp, details};
   if (slots_[id].placement.kind == Placement::Kind::report) return enter(id, change, true, std::nullopt);
-  // A late upload has passed for the reply that found our write lost, and this is the true reply.
-  if (memory_[id].rewritten && painter_.wanted(id) == change.bytes) return;
   if (repainted_at_ == context_.stamp) uploaded_since_repaint_.insert(id);
   const auto verdict = changes_.uploaded(id, change, painter_.is_waiting(id));
   if (verdict == Verdict::changed_by_panel) repaint_output(id);

@@ -2,14 +2,17 @@
 
 import sys
 
+from collisions import presses
 from floods import floods
 from footprint import growth, idle
 from hosts import latency, modbus, mqtt
+from pages import pages
 from report import HEADINGS, line
 from screens import screens
 from stage import Stage
 
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (modbus, latency, screens, mqtt, idle, growth, floods)}
+BENCHMARKS = {benchmark.__name__: benchmark
+              for benchmark in (modbus, latency, screens, pages, presses, mqtt, idle, growth, floods)}
 
 
 def main(names):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness import BINARY, ROOT, ModbusClient, free_port, wait_until
 from maps import Plant, modbus_at, uniform_map
-from report import at_most, beside
+from report import at_most
 from stage import PEER, interleaved, load, metric
 
 
@@ -47,7 +47,8 @@ def idle(stage):
     percent = idle_percent(gateway, 15)
     rate = (metric(plant.web_port, "bus_frames_sent_total") - frames) / 15
     yield at_most("Idle CPU, plant example", percent, "%", 0.5)
-    yield beside(f"The same, as {rate:.0f} exchanges a second", percent, "%", "bare loop", bare_polling(stage, rate))
+    yield at_most(f"The same, as {rate:.0f} exchanges a second", percent, "%", 2.5, "bare loop",
+                  bare_polling(stage, rate))
     stage.open_page(plant.web_port)
     yield at_most("Idle CPU, with the page open", idle_percent(gateway), "%", 0.5)
     yield at_most("Memory, plant example, with the page open", gateway.resident_kb() / 1024, " MB", 16)

@@ -23,6 +23,11 @@ def beside(what, value, unit, baseline, baseline_value):
     return Row((*row(what, value, unit, "≥", 0, baseline, baseline_value).cells[:-1], ""), True)
 
 
+def plain(what, value, unit):
+    """A figure that has no target."""
+    return Row((what, number(value) + unit, "", "", ""), True)
+
+
 def at_least(what, value, unit, *target_and_baseline):
     return row(what, value, unit, "≥", *target_and_baseline)
 

@@ -1,39 +1,14 @@
 """How current a screen stays while 64 values change at 50 Hz, and what that costs on the wire."""
 
-import re
-import subprocess
-import threading
 import time
 
-from harness import BINARY, ModbusClient, free_port, wait_until
+from harness import ModbusClient, free_port, wait_until
 from maps import modbus_at, uniform_map, web_at
 from report import at_most
-from stage import metric
+from stage import Screen, metric
 
 VALUES, RATE, SECONDS, BURSTS = 64, 50, 3, 5
 BYTES_A_MS = 115200 / 10 / 1000
-
-
-class Screen:
-    """A simulated panel, and when each of its widgets came to show each value."""
-
-    def __init__(self, stage, path):
-        self.changes = []
-        self.shown = {}
-        self.ready = threading.Event()
-        child = subprocess.Popen([BINARY, "sim", path], stdin=subprocess.DEVNULL, stderr=subprocess.PIPE)
-        stage.callback(child.wait)
-        stage.callback(child.terminate)
-        threading.Thread(target=self.follow, args=[child.stderr], daemon=True).start()
-        self.ready.wait()
-
-    def follow(self, log):
-        for line in log:
-            if change := re.search(rb"p/v(\d+) shows (\d+)", line):
-                self.changes.append((time.monotonic(), int(change[1]), int(change[2])))
-                self.shown[int(change[1])] = int(change[2])
-            elif b"simulator ready" in line:
-                self.ready.set()
 
 
 def burst(plc, screen, first):

@@ -8,6 +8,8 @@ import statistics
 import subprocess
 import tempfile
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
@@ -79,6 +81,43 @@ class Stage(contextlib.ExitStack):
 
         for path, pause in (("/api/status", 1), ("/api/points", 0.4)):
             self.repeat(partial(get, HTTPConnection("127.0.0.1", port), path), pause)
+
+
+class Screen:
+    """A simulated panel, and when each of its widgets came to show each value."""
+
+    def __init__(self, stage, path):
+        self.changes = []
+        self.shown = {}
+        self.page = 0
+        self.ready = threading.Event()
+        child = subprocess.Popen([BINARY, "sim", path], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
+                                 stderr=subprocess.PIPE)
+        self.input = child.stdin
+        stage.callback(child.wait)
+        stage.callback(child.terminate)
+        threading.Thread(target=self.follow, args=[child.stderr], daemon=True).start()
+        self.ready.wait()
+
+    def console(self, line):
+        self.input.write(line.encode() + b"\n")
+        self.input.flush()
+
+    def follow(self, log):
+        for line in log:
+            if change := re.search(rb"p/v(\d+) shows (\d+)", line):
+                self.changes.append((time.monotonic(), int(change[1]), int(change[2])))
+                self.shown[int(change[1])] = int(change[2])
+            elif turn := re.search(rb"p/page shows (\d+)", line):
+                self.page = int(turn[1])
+            elif b"simulator ready" in line:
+                self.ready.set()
+
+
+def side_by_side(subjects, measure):
+    """Measures them all at once, for benchmarks that mostly wait."""
+    with ThreadPoolExecutor(len(subjects)) as pool:
+        return list(pool.map(measure, subjects))
 
 
 def metric(port, name):

@@ -313,6 +313,16 @@ TEST(RareHistory, AButtonStartsAtItsCodeInARebootThatIsNeverProven) {
           {Act::page, 1, 0}});
 }
 
+TEST(RareHistory, AnUploadPassesForTheReplyToARead) {
+  replay("dgus2_crc", 852,
+         {{Act::reboot, 0, 2},
+          {Act::output, 0, 32},
+          {Act::reboot, 47, 706},
+          {Act::reboot, 0, 137},
+          {Act::enter, 14, 0}},
+         Paging::pages);
+}
+
 TEST(RareHistory, APressJustBeforeAReplug) {
   replay("freeport", 781, {{Act::press, 1, 0}, {Act::plug, 0, 0}});
 }
