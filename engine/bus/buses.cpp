@@ -25,8 +25,7 @@ class Buses::Bus {
                       },
                   .on_data =
                       [this](ByteView bytes) {
-                        scheduler_.receive(bytes, plant_.now());
-                        advance();
+                        if (scheduler_.receive(bytes, plant_.now())) advance();
                       },
                   .on_closed = [this] { scheduler_.link_closed(); },
               }) {}
@@ -56,11 +55,19 @@ class Buses::Bus {
   void wake() { wake_.expire_soon(); }
 
  private:
-  void advance() { deadline_.expire_at(scheduler_.advance(plant_.now())); }
+  /// Each read of a round would move a timeout that is seldom reached. Being called early does no harm.
+  void advance() {
+    const auto now = plant_.now();
+    const auto next = scheduler_.advance(now);
+    const bool is_near_enough =
+        armed_ - now > timing::timer_slack && next >= armed_ && next - armed_ < timing::timer_slack;
+    if (!is_near_enough) deadline_.expire_at(armed_ = next);
+  }
 
   const Plant& plant_;
   Scheduler scheduler_;
   io::Timer deadline_;
+  TimePoint armed_ = never;
   io::Timer wake_;
   io::Link link_;
 };

@@ -84,7 +84,8 @@ TimePoint Scheduler::partial_ends_at() const {
                               : silence());
 }
 
-void Scheduler::receive(ByteView bytes, TimePoint now) {
+bool Scheduler::receive(ByteView bytes, TimePoint now) {
+  const auto before = counters_.frames_received + counters_.garbage_bytes + counters_.collisions;
   counters_.bytes_received += bytes.size();
   stalls_excused_ = 0;
   const auto began = now - config_.serial.wire_time(bytes.size());
@@ -92,10 +93,14 @@ void Scheduler::receive(ByteView bytes, TimePoint now) {
                 (!config_.full_duplex && began < wire_free_at_ + timing::send_ahead);
   last_byte_at_ = now;
   // The panel needs a moment to release an RS-485 line.
-  quiet_at_ = now + config_.serial.wire_time(2);
+  quiet_at_ = now + config_.serial.wire_time(2) - timing::least_delivery_delay;
   receiver_.receive(bytes);
   if (receiver_.is_mid_frame()) quiet_at_ = partial_ends_at();
   if (!receiving_since_) receiving_since_ = now;
+  const bool is_part_of_answer =
+      request_ && receiver_.is_mid_frame() &&
+      before == counters_.frames_received + counters_.garbage_bytes + counters_.collisions;
+  return !is_part_of_answer || due_ > quiet_at_ + timing::longest_wait_for_rest;
 }
 
 void Scheduler::on_message(std::size_t member, const panels::Message& message, ByteView frame) {

@@ -37,7 +37,8 @@ class Scheduler {
   void set_sessions(const std::vector<sync::Session*>& sessions);
   void link_opened();
   void link_closed();
-  void receive(ByteView bytes, TimePoint now);
+  /// False where advance() can wait for the time that it last returned. Most replies arrive in pieces.
+  bool receive(ByteView bytes, TimePoint now);
   /// Sends what is due, and returns when to call it again. Call it also after anything else has happened.
   TimePoint advance(TimePoint now);
 

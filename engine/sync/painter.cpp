@@ -141,9 +141,11 @@ void Painter::follow_view() {
       if (std::exchange(job.in_transfer, false)) transfers_.drop(id);
       enqueue(id, Lane::offscreen, once_in_reach);
     } else if (job.due != never && job.lane != Lane::urgent) {
-      const bool goes_ahead = !view_.loading && view_.is_coming(slot.pages) && !view_.shows(slot.pages);
+      const bool has_waited = job.lane == Lane::offscreen;
       dequeue(id);
-      goes_ahead ? enqueue(id, Lane::urgent, TimePoint{}) : schedule(id);
+      has_waited && (view_.shows(slot.pages) || view_.is_coming(slot.pages))
+          ? enqueue(id, Lane::urgent, TimePoint{})
+          : schedule(id);
     }
   }
 }

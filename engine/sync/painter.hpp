@@ -47,7 +47,7 @@ class Painter {
   void cancel(SlotId id);
   /// `first` goes ahead of everything, so that there is a witness to all that follows.
   void repaint(std::optional<SlotId> first);
-  /// The view has changed. What waits for a page that we are about to order goes ahead of that order.
+  /// The view has changed. What has waited for its page goes at once, and ahead of our order for that page.
   void follow_view();
   /// Shows this backlight in place of its point's, or stops doing so.
   void dim(std::optional<Number> percent);

@@ -123,6 +123,7 @@ std::optional<SlotId> RebootDetector::untried_witness(bool has_doubts) const {
 std::vector<SlotId> RebootDetector::slots_to_check(std::optional<Stamp> entry_after,
                                                    const std::function<bool(SlotId)>& is_busy) {
   std::vector<SlotId> reads;
+  if (run_time_proves_from_ && !entry_after) return reads;
   for (const auto& [since, id] : memory_.witnesses()) {
     if (reads.size() == (entry_after ? witnesses_for_an_entry : 1)) break;
     if (can_tell(id)) reads.push_back(id);

@@ -99,6 +99,13 @@ inline constexpr Duration send_ahead = milliseconds(2);
 /// A pause inside a frame that is longer than this ends it. USB adapters deliver bytes up to 16 ms late, and
 /// a busy machine adds to that.
 inline constexpr Duration longest_pause_in_frame = milliseconds(60);
+/// A reply that stops halfway may be noticed this much later, which saves moving the timer for each piece.
+inline constexpr Duration longest_wait_for_rest = milliseconds(200);
+/// Bytes take at least this long to reach us and be answered. At 115200 baud that is all the pause that a
+/// panel needs to leave the line, so no timer has to wake us for it.
+inline constexpr Duration least_delivery_delay = std::chrono::microseconds(180);
+/// A bus's timer is left alone where it is set this much too early, and is further off than that.
+inline constexpr Duration timer_slack = milliseconds(30);
 /// What a serial server and its network may add to any wait.
 inline constexpr Duration serial_server_latency = milliseconds(150);
 /// Reports come in bursts, as from a slider, and nothing repeats one that we talk over.

@@ -44,7 +44,7 @@ def idle(stage):
                    env={"PANELGATE": BINARY, "PATH": "/usr/bin:/bin"})
     time.sleep(2)
     frames = metric(plant.web_port, "bus_frames_sent_total")
-    percent = idle_percent(gateway, 15)
+    percent = idle_percent(gateway)
     rate = (metric(plant.web_port, "bus_frames_sent_total") - frames) / 15
     yield at_most("Idle CPU, plant example", percent, "%", 0.5)
     yield at_most(f"The same, as {rate:.0f} exchanges a second", percent, "%", 2.5, "bare loop",

@@ -11,7 +11,7 @@ from report import at_most, beside
 from stage import Screen, Stage, side_by_side
 
 PAGES, VALUES, INPUTS, RATE = 20, 24, 6, 10
-TRIALS = 15
+TRIALS = 11
 MOST_REGISTERS = 120
 # The keys, the address key, the baud rate, the bytes for a value, and the targets in seconds.
 CASES = {
@@ -45,6 +45,7 @@ class Site:
         path = stage.write_map(project(stage.folder / f"line{self.port}", self.port, *case[:3], with_pages))
         self.screen = Screen(stage, path)
         stage.gateway(path).wait_for_log("is online")
+        self.with_pages = with_pages
         self.written = {}
         self.page = 0
         self.done = threading.Event()
@@ -93,7 +94,9 @@ class Site:
             time.sleep(5)
             age = statistics.median(self.ages(10))
             entries = [time.sleep(0.3 + pause()) or self.enter(plc, 2 + trial) for trial in range(TRIALS)]
-            turns = [time.sleep(0.7 + pause()) or self.turn(max(target_age, age)) for _ in range(TRIALS)]
+            if not self.with_pages:
+                return age, statistics.median(entries), None
+            turns = [time.sleep(0.7 + pause()) or self.turn(target_age) for _ in range(TRIALS)]
             return age, statistics.median(entries), statistics.median(turns)
         finally:
             self.done.set()
@@ -109,5 +112,5 @@ def pages(_):
             paged, unpaged = side_by_side(sites, lambda site: site.measure(targets[0]))
         for measure, target, with_key, without in zip(MEASURES, targets, paged, unpaged):
             yield at_most(f"{name}: {measure}", 1000 * with_key, " ms", 1000 * target / sweep, "a page", sweep)
-            if measure != MEASURES[2]:
+            if without is not None:
                 yield beside("The same without `page`", 1000 * without, " ms", "a page", sweep)

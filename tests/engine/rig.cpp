@@ -68,10 +68,7 @@ TimePoint Rig::settle() {
   plant.advance();
   site.advance(now());
   const auto received = wire().take_received();
-  if (plugged_ && !received.empty()) {
-    scheduler_.receive(received, now());
-    has_work_ = true;
-  }
+  if (plugged_ && !received.empty() && scheduler_.receive(received, now())) has_work_ = true;
   // As in the daemon, the scheduler runs only when it has asked to or is woken, so a missed wake-up shows.
   while (std::exchange(has_work_, false) || scheduler_due_ <= now()) {
     scheduler_due_ = scheduler_.advance(now());
