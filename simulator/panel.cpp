@@ -72,6 +72,7 @@ TimePoint Panel::deadline() const {
 void Panel::power_off() {
   on_ = false;
   finger_ = {};
+  missed_a_start_ = true;
   buffer_.clear();
   serve_at_ = never;
   heard_.clear();

@@ -91,8 +91,13 @@ bool ReportedButtons::touched(Location location, const Touch& touch) {
 }
 
 void ReportedButtons::follow_press(Location pressed) {
-  if (context_.now() < keys_.at(pressed).down_at + timing::longest_wait_for_release)
-    request(pressed, Lane::presses, context_.now() + timing::release_interval);
+  auto& key = keys_.at(pressed);
+  const auto now = context_.now();
+  // Some firmware may report as the finger lifts.
+  const bool awaits_report = key.reports_owed > 0 && now <= key.owed_until;
+  if (now >= key.down_at + (awaits_report ? timing::longest_press : timing::longest_wait_for_release)) return;
+  if (awaits_report) key.owed_until = now + timing::latest_upload;
+  request(pressed, Lane::presses, now + timing::release_interval);
 }
 
 Next ReportedButtons::read(Location pressed, ByteView bytes, Stamp stamp) {

@@ -49,6 +49,8 @@ inline constexpr Duration pressed_state_interval = milliseconds(120);
 inline constexpr Duration release_interval = milliseconds(60);
 /// After this, a button that still reads as pressed may be one that stays down.
 inline constexpr Duration longest_wait_for_release = seconds(2);
+/// The same, where its report has yet to come.
+inline constexpr Duration longest_press = seconds(60);
 /// A panel may send its report a moment before the button reads as pressed.
 inline constexpr Duration shortest_press = milliseconds(50);
 /// A `hold` button is read this often while it is down. One reply can be lost within Plant::hold_time.

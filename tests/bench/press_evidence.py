@@ -15,7 +15,11 @@ Button = namedtuple("Button", "panel point bus unit keys code latched reads_need
 
 
 def xfd_touch(widget):
-    return lambda frame: 1 if frame[0] == 0xCC and int.from_bytes(frame[6:8], "big") == widget else None
+    def code(frame):
+        if frame[3:7] == b"\x82\x0D" + widget.to_bytes(2, "big"):
+            return frame[8]
+        return 1 if frame[0] == 0xCC and int.from_bytes(frame[6:8], "big") == widget else None
+    return code
 
 
 def word_among(data, first, address):

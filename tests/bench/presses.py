@@ -93,7 +93,7 @@ class Account:
         surplus += [Outcome(time, "an event that was sent twice, or never counted", False) for time in self.events]
         for earlier, press in itertools.pairwise([None, *self.presses]):
             if press.outcome is None:
-                press.outcome = self.latch_loss(press, earlier) if self.evidence.latched else self.report_loss(press)
+                press.outcome = (self.latch_loss if self.evidence.latched else self.report_loss)(press, earlier)
         return sorted(surplus + [Outcome(press.time, press.outcome or "lost with no explanation", bool(press.outcome))
                                  for press in self.presses])
 
@@ -115,8 +115,10 @@ class Account:
             return "reached Modbus; its event fell into a broker restart and left a gap in seq"
         return ""
 
-    def report_loss(self, press):
-        """The panel reports such a press once, and keeps no trace of it."""
+    def report_loss(self, press, earlier):
+        """The panel reports such a press once, and keeps no trace of it after the finger has lifted."""
+        if self.upload_was_due(earlier, press.upload.time) and not self.readings_of(press, press.next_time):
+            return "its report passed for that of the press before, and no read saw the finger"
         if press.upload.outcome == "intact":
             return "" if self.port_was_open(press.upload) else "its only report came while the adapter was unplugged"
         if press.upload.outcome == "cut off":

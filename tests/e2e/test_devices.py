@@ -285,6 +285,26 @@ def test_a_stop_during_a_pulse_releases_the_coil(site):
     wait_for_value(lambda: site.plc.coils[4], False)
 
 
+HOLD_MAP = MAP.replace("mode: pulse, pulse: 10ms", "mode: hold")
+
+
+@over_tcp
+@pytest.mark.parametrize("end", [
+    lambda gateway: gateway.console("release boiler"),
+    lambda gateway: gateway.console("page boiler 1"),
+    lambda gateway: gateway.console("unplug line1"),
+    lambda gateway: gateway.reload(HOLD_MAP.replace("0x5020", "0x5021")),
+    lambda gateway: gateway.stop()], ids=["release", "page", "silence", "reload", "stop"])
+def test_a_held_button_sets_its_coil_once_and_every_end_of_it_clears_the_coil(site, end):
+    gateway = site.start(HOLD_MAP)
+    gateway.wait_shown("boiler/setpoint", 60)
+    gateway.console("press boiler/start for=3600s")
+    wait_until(lambda: site.plc.writes)
+    end(gateway)
+    wait_for_value(lambda: site.plc.writes, [(5, 4, 1), (5, 4, 1)])
+    assert not site.plc.coils[4]
+
+
 @over_tcp
 def test_only_the_written_elements_of_an_array_reach_the_device(site, connect_modbus):
     site.meter.holding.update({20 + word: word for word in range(8)})

@@ -56,6 +56,18 @@ def test_a_point_and_a_command_reach_the_panel_only_with_the_token(web, start_ga
     assert {each["name"]: each["allowed"] for each in web.get(commands)}["reset"] is False
 
 
+def test_a_widget_on_another_page_is_seen_to_wait_for_it(web, start_gateway):
+    paged = MAP.replace("modbus: 0,", "page: 1, initial: 1,").replace("unit: 1", "offscreen: 1h")
+    gateway = start_gateway(paged, simulate=True)
+    gateway.wait_shown("boiler/level", 10)
+    assert web.send("PUT", LEVEL, {"value": 21.5})[0] == 200
+    assert (web.get(LEVEL)["shown"], web.get(LEVEL)["waits_for_page"]) == (False, True)
+    assert 'panelgate_panel_widgets_offscreen{panel="boiler"} 1' in web.get("/metrics")
+    gateway.console("page boiler 1")
+    gateway.wait_shown("boiler/level", 215)
+    assert "waits_for_page" not in web.get(LEVEL)
+
+
 def test_faults_are_told_in_words_and_the_metrics_pass_promtool(web, start_gateway, connect_modbus):
     start_gateway(EVERY_PART)
     connect_modbus().read(0)

@@ -92,6 +92,18 @@ TEST(ReportsThatAreLate, DoubleNoPress) {
             10U);
 }
 
+TEST(ReportThatComesAsTheFingerLifts, IsNotCountedBesideTheReadThatFoundThePress) {
+  Rig rig(SharedLine{1}.map());
+  rig.wait(1s);
+  rig.console("press p0/b0 for=10s silently");
+  rig.hear(Bytes{1, 2, 3});
+  rig.wait(10s);
+  EXPECT_EQ(rig.value("b0"), "1");
+  rig.console("touch p0 button 100");
+  rig.wait(1s);
+  EXPECT_EQ(rig.value("b0"), "1");
+}
+
 TEST(ButtonsOnAQuietLine, AreNotRead) {
   Rig rig(SharedLine{1}.map());
   rig.wait(1s);

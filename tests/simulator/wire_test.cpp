@@ -144,12 +144,11 @@ TEST(WireFaults, UploadFaultsLeaveAnswersAlone) {
   EXPECT_EQ(delaying.hear_for(1h), start_upload);
 }
 
-TEST(WireFaults, ACollisionGarblesBothFrames) {
+TEST(WireFaults, ACollisionDestroysBothFramesAndTheHostHearsOnlyWhatFollowsItsOwn) {
   WireRig rig({.collisions = true});
   rig.press();
   const auto heard = rig.ask();
-  EXPECT_EQ(heard.size(), start_upload.size());
-  EXPECT_NE(heard, start_upload);
+  EXPECT_TRUE(!heard.empty() && heard.size() < start_upload.size() && start_upload.ends_with(heard)) << heard;
   EXPECT_EQ(rig.wire.counters().collisions, 1U);
   EXPECT_EQ(rig.wire.panel(0).counters().frames, 0U);
 }

@@ -45,6 +45,13 @@ def test_a_press_that_is_reported_once(outcome, evidence, expected):
     assert outcomes(False, [10], [upload(10.01, outcome)], **evidence) == expected
 
 
+@pytest.mark.parametrize("later, expected", [
+    (11, "its report passed for that of the press before, and no read saw the finger"), (13, UNEXPLAINED)])
+def test_a_reported_press_that_a_read_finds_may_take_the_next_report_for_its_own(later, expected):
+    frames = [upload(10.01, "lost"), read(10.05, 1), upload(later + 0.01)]
+    assert outcomes(False, [10, later], frames, **arrived(10.06)) == ["delivered", expected]
+
+
 def test_a_doubled_press_does_not_make_up_for_a_lost_one():
     assert outcomes(False, [10, 12], [upload(10), upload(12)], **arrived(12.01, 12.2)) == [
         UNEXPLAINED, "delivered", SURPLUS]

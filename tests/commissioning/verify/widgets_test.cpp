@@ -53,6 +53,21 @@ TEST(VerifyPages, PutsBackWidgetsThatTheOtherPageRebuilds) {
   EXPECT_PRED2(says, visit.finding(Topic::ids), "unique as far as tried");
 }
 
+TEST(VerifyPages, PutsBackIdsThatTheMapSharesAndWritesNoCounterOrHeldButton) {
+  Visit visit(panel_kind("xfd").map(
+      "a: {page: 0, widget: {id: 1}}, b: {page: 1, widget: {id: 1}}, c: {page: 0, widget: {id: 2}},"
+      "n: {button: {id: 8, counter: true}}, jog: {button: {id: 9, mode: hold}}",
+      "pages: {home: 0, more: 1}"));
+  for (const auto* line :
+       {"page a 1", "enter a/b 22 silently", "page a 0", "enter a/a 11 silently", "enter a/c 33 silently"})
+    visit.console(line);
+  const auto before = visit.screen();
+  visit.run();
+  EXPECT_EQ(visit.screen(), before) << visit.outcome.text;
+  for (const auto& write : visit.writes())
+    EXPECT_FALSE(says(write, "widget=8") || says(write, "widget=9")) << write;
+}
+
 TEST(VerifyPages, SaysSoWhereNoWidgetIsOnThePageOnShow) {
   Visit visit(with_quirks("xfd", "other_pages=blank"));
   for (const std::string point : {"level", "flow"}) visit.console("place a/" + point + " alarms");
@@ -118,8 +133,8 @@ TEST(VerifyTouches, TellsWhenAReportLeavesAndWhetherAHeldWidgetShows) {
       visit.after(1s, [&, down, reports] {
         const WidgetConfig pressed{.options = {{{"id", std::int64_t{7}}}}, .property = "pressed"};
         const Number state(down && each.shows_held ? 1 : 0);
+        if (reports) visit.console("press a/start for=3600s");
         EXPECT_FALSE(visit.site.wire(0).panel(0).enter({}, pressed, state, visit.now(), sim::Upload::silent));
-        if (reports) visit.console("press a/start");
       });
     };
     visit.reactions["Press the button start (widget 7)"] = [&] { move_finger(true, each.on_landing); };

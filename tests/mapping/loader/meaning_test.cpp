@@ -233,6 +233,20 @@ TEST(LoaderMeaning, WidgetsAndButtonsOnALaterPanelHaveItsKeys) {
                                          {1, {{{"vp", std::int64_t{17}}}}, ButtonConfig::Mode::pulse, 2s}}));
 }
 
+TEST(LoaderMeaning, APointsPageIsTheDefaultOnlyOnItsOwnPanel) {
+  const auto point =
+      valid(
+          with_point(
+              "page: [4, home], button: {id: 3}, widgets: [{id: 1}, {id: 2, page: 7}, {panel: q, vp: 16}]") +
+          "  q: {bus: b, protocol: dgus}\n")
+          .points.at(2);
+  using PageNumbers = std::vector<std::uint16_t>;
+  EXPECT_EQ(point.buttons.at(0).pages.numbers, (PageNumbers{0, 4}));
+  EXPECT_EQ(point.widgets.at(0).pages.numbers, (PageNumbers{0, 4}));
+  EXPECT_EQ(point.widgets.at(1).pages.numbers, PageNumbers{7});
+  EXPECT_TRUE(point.widgets.at(2).pages.is_every_page());
+}
+
 TEST(LoaderMeaning, OnlyWhatNobodyElseRemembersIsRetainedByDefault) {
   const std::initializer_list<std::pair<std::string_view, bool>> cases{
       {"widget: {id: 1, input: true}", true},

@@ -97,7 +97,7 @@ TEST_F(Sfrs, EveryBacklightLevelReadsBackThoughThePanelTakesPerCent) {
 
 TEST_F(Sfrs, TouchesAndThePanelsConditionAreReported) {
   plc.expect({{"03 F4 27 00 01", "03 02 FF FF"}, {"03 F5 00 00 01", "03 02 00 00"}});
-  plant.panel_gauges(0) = {true, 3, 0x10002, 0x17E, 0x154, true, 10};
+  plant.panel_gauges(0) = {true, 3, 0, 0x10002, 0x17E, 0x154, true, 10};
   plc.expect({{"03 F3 00 00 02", "03 04 01 7E 01 54"},
               {"03 F4 26 00 02", "03 04 00 01 00 0A"},
               {"03 F5 00 00 04", "03 08 00 01 00 03 00 02 00 00"}});
