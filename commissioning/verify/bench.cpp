@@ -19,7 +19,15 @@ Bench::Bench(probe::Line& line, const Map& whole_map, PanelId id, const Dialogue
       protocol(kind.make(panel.options)),
       plan(sync::make_plan(map, id, *protocol, sync::points_by_panel(map).at(id))),
       link(line, *protocol, bus, panel),
-      dialogue(person) {}
+      dialogue(person) {
+  // An id that the map uses on several pages is one place, which must be saved and put back once for each
+  // page.
+  std::ranges::stable_sort(
+      plan.slots, {}, [](const Slot& slot) { return std::pair(slot.placement.location, !slot.is_button()); });
+  const auto repeats =
+      std::ranges::unique(plan.slots, {}, [](const Slot& slot) { return slot.placement.location; });
+  plan.slots.erase(repeats.begin(), repeats.end());
+}
 
 std::string Bench::name_of(const Slot& slot) const {
   return fmt::format("{} ({})", slot.role == Slot::Role::marker ? "the marker" : map.points[slot.point].name,

@@ -188,8 +188,8 @@ class PageTest {
             ? fmt::format("unique as far as tried: on {}, no other widget answers to id {}", other_name_,
                           joined(all))
             : fmt::format(
-                  "NOT unique: on {}, another widget answers to id {}. The gateway needs ids that are "
-                  "unique across pages, so renumber them in the project",
+                  "NOT unique: on {}, another widget answers to id {}. In the map, give every widget and "
+                  "button its `page`",
                   other_name_, joined(shared)));
   }
 
