@@ -112,9 +112,8 @@ void Scheduler::on_message(std::size_t member, const panels::Message& message, B
   }
   const bool unasked = !session->receive(message);
   if (!unasked && request_) {
-    if (request_->may_be_retried)
-      members_[member].turnaround.add(last_byte_at_ - request_->sent_until -
-                                      config_.serial.wire_time(frame.size()));
+    members_[member].turnaround.add(last_byte_at_ - request_->sent_until -
+                                    config_.serial.wire_time(frame.size()));
     end_request(true, last_byte_at_);
   }
   if (!unasked || request_) return;
@@ -150,7 +149,7 @@ void Scheduler::excuse_stall(TimePoint now) {
     return;
   ++stalls_excused_;
   if (request_) {
-    for (auto* deadline : {&request_->deadline, &request_->retry_at})
+    for (auto* deadline : {&request_->deadline, &request_->retry_at, &request_->retry_after_sign_at})
       *deadline = std::max(*deadline, now + silence());
   }
   if (!receiver_.is_mid_frame()) return;
@@ -188,8 +187,7 @@ TimePoint Scheduler::do_what_is_due(TimePoint now) {
 
 /// An answer that has begun to arrive is heard out.
 TimePoint Scheduler::gives_up_at() const {
-  const auto deadline =
-      std::min(request_->deadline, request_->may_have_collided ? request_->retry_at : never);
+  const auto deadline = std::min(request_->deadline, request_->retry_at);
   return std::max(deadline, std::min(quiet_at_, request_->deadline + silence() +
                                                     config_.serial.wire_time(longest_frame)));
 }
@@ -281,15 +279,16 @@ void Scheduler::transmit(Member& member, Lane lane, sync::Transmission transmiss
   const auto deadline =
       wire_free_at_ + config_.serial.wire_time(transmission.reply_size) + *transmission.timeout + latency();
   assert(!request_);
-  request_ = Request{session, lane, start, charged, deadline, wire_free_at_, transmission.may_be_retried};
+  request_ = Request{session, lane, start, charged, deadline, wire_free_at_};
   // A press would be over before the timeout.
-  const auto overdue_after = member.turnaround.overdue_after();
-  if (!transmission.may_be_retried || !overdue_after || config_.full_duplex ||
+  if (!transmission.may_be_retried || !member.turnaround.is_known() || config_.full_duplex ||
       button_sweep_time() == Duration::zero())
     return;
-  request_->retry_at = wire_free_at_ + *overdue_after +
-                       config_.serial.wire_time(std::min(transmission.reply_size, start_of_a_reply));
-  request_->may_have_collided = traits.report_size > 0 && !session->context().config().timeout;
+  const auto earliest = wire_free_at_ + timing::early_retry_margin +
+                        config_.serial.wire_time(std::min(transmission.reply_size, start_of_a_reply));
+  request_->retry_after_sign_at = earliest + 2 * member.turnaround.usual();
+  if (traits.report_size > 0 && !session->context().config().timeout)
+    request_->retry_at = earliest + 2 * member.turnaround.slowest();
 }
 
 Duration Scheduler::button_sweep_time() const {
@@ -314,7 +313,7 @@ void Scheduler::suspect_hidden_report() {
 }
 
 void Scheduler::suspect_lost_report(bool has_sign) {
-  if (has_sign && request_) request_->may_have_collided = true;
+  if (has_sign && request_) request_->retry_at = std::min(request_->retry_at, request_->retry_after_sign_at);
   for (const auto& member : members_) member.session->suspect_lost_report(has_sign);
 }
 

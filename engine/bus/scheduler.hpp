@@ -60,9 +60,8 @@ class Scheduler {
     Duration charged;
     TimePoint deadline;
     TimePoint sent_until;
-    bool may_be_retried = false;
-    TimePoint retry_at = never;  ///< An earlier deadline, which holds once `may_have_collided`.
-    bool may_have_collided = false;
+    TimePoint retry_at = never;
+    TimePoint retry_after_sign_at = never;  ///< It replaces `retry_at` once a collision has been seen.
   };
 
   /// Called late, we may have been the silent one: what is awaited may still be on its way through the

@@ -14,13 +14,11 @@ class Turnaround {
   void add(Duration time) {
     time = std::max(time, Duration::zero());
     usual_ = slowest_ ? usual_ + (time - usual_) / 16 : time;
-    slowest_ = std::max(time, slowest_.value_or(time) * 31 / 32);
+    slowest_ = std::max(time, slowest_.value_or(time) * 255 / 256);
   }
+  bool is_known() const { return slowest_.has_value(); }
   Duration usual() const { return usual_; }
-  /// After this long an answer is unlikely to come. Empty until there has been one.
-  std::optional<Duration> overdue_after() const {
-    return slowest_ ? std::optional(2 * *slowest_ + timing::early_retry_margin) : std::nullopt;
-  }
+  Duration slowest() const { return slowest_.value_or(usual_); }
 
  private:
   Duration usual_{};

@@ -56,7 +56,7 @@ inline constexpr Duration shortest_press = milliseconds(50);
 /// A `hold` button is read this often while it is down. One reply can be lost within Plant::hold_time.
 inline constexpr Duration hold_interval = milliseconds(100);
 /// Where the wait for a lost reply would outlast a press, a read is repeated after twice the panel's slowest
-/// recent answer, and this much more.
+/// recent answer, or its usual one where a collision was seen, and this much more.
 inline constexpr Duration early_retry_margin = milliseconds(6);
 
 // Other pages.

@@ -1,4 +1,5 @@
 // The wire is spent on the page on show, and the other pages are kept nearly right.
+#include "engine/bus/bus_check.hpp"
 #include "tests/engine/panel_kinds.hpp"
 
 namespace panelgate::test {
@@ -107,6 +108,17 @@ TEST(Pages, TakeAnUploadFromAnyOfThem) {
   rig.press("key1");
   rig.wait(20ms);
   EXPECT_EQ(rig.value("in1") + " " + rig.value("key1"), "55 1");
+}
+
+TEST(Pages, LoadTheBusAsMuchAsTheBusiestOfThemAlone) {
+  const auto load = [](const std::string& points) {
+    return bus::check_buses(map_from(panel_kind("xfd").map(points))).loads.at(0).polling;
+  };
+  const auto input = [](int id, const std::string& page) {
+    return fmt::format("in{0}: {{widget: {{id: {0}, input: true}}, {1}}},", id, page);
+  };
+  EXPECT_EQ(load(input(1, "") + input(2, "page: 1") + input(3, "page: 2") + input(4, "page: [2, 3]")),
+            load(input(1, "") + input(3, "") + input(4, "")));
 }
 
 TEST(Pages, OnABroadcastAreAllPainted) {

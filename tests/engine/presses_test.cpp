@@ -104,6 +104,19 @@ TEST(ReportThatComesAsTheFingerLifts, IsNotCountedBesideTheReadThatFoundThePress
   EXPECT_EQ(rig.value("b0"), "1");
 }
 
+TEST(PanelThatHasBecomeSlower, IsSoonNotAskedTwice) {
+  Rig rig(SharedLine{1}.map());
+  rig.wait(5s);
+  rig.console("quirks p0 serve_after=30ms");
+  rig.wait(5s);
+  const auto before = rig.bus_counters();
+  rig.wait(30s);
+  EXPECT_EQ(rig.bus_counters().frames_sent - before.frames_sent,
+            rig.bus_counters().frames_received - before.frames_received);
+  EXPECT_EQ(rig.bus_counters().garbage_bytes, before.garbage_bytes);
+  EXPECT_TRUE(rig.plant.panel(0).online);
+}
+
 TEST(ButtonsOnAQuietLine, AreNotRead) {
   Rig rig(SharedLine{1}.map());
   rig.wait(1s);
