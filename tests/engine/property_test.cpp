@@ -250,23 +250,6 @@ void replay(std::string_view kind, std::uint64_t seed, std::initializer_list<std
   EXPECT_TRUE(result.is<rc::detail::SuccessResult>());
 }
 
-// TEMP
-TEST(Temp, Replay) {
-  if (!std::getenv("R")) return;
-  std::istringstream in(std::getenv("R"));
-  std::string kind, name;
-  int seed, v, ms;
-  in >> kind >> seed;
-  rc::detail::checkTestable(
-      [&] {
-        Player player(panel_kind(kind), seed, paging_for(seed));
-        while (in >> name >> v >> ms)
-          player.play({int(std::ranges::find(act_names, name) - act_names.begin()), v, ms});
-        player.finish();
-      },
-      rc::detail::TestMetadata{}, rc::detail::TestParams{.maxSuccess = 1, .disableShrinking = true});
-}
-// ENDTEMP
 TEST(RareHistory, ALateUploadAfterAReboot) {
   replay("dgus_crc", 311, {{Act::reboot, 0, 154}, {Act::noise, 16, 4}, {Act::enter, 2, 0}});
 }
