@@ -526,8 +526,6 @@ void Mirror::recover(Cause cause) {
     ++context_.counters.repairs;
     memory_.set_rewritten(id, losses_.was_never_read_back(id));
   }
-  const bool turned = pages_.changed_at() || pages_.is_loading();
-  const Stamp from = pages_.changed_at() ? pages_.steady_until() : 0;
   if (cause == Cause::page) pages_.learn(losses_.across_pages());
   losses_.clear();
   std::vector<SlotId> were_out_of_reach;
@@ -538,11 +536,7 @@ void Mirror::recover(Cause cause) {
     if (slot.role == Slot::Role::output && (cause != Cause::page || pages_.view().shows(slot.pages)))
       repaint_output(id);
     if (slot.role != Slot::Role::input) continue;
-    const auto doubt = turned && slot.placement.in_widget ? Doubt::page_changed : Doubt::contents_lost;
-    // A turn to the start page may be a reboot, but what a variable holds is then no likelier a default.
-    if (turned && !slot.placement.in_widget && slots_.has_widgets()) continue;
-    memory_.set_doubt(id, doubt);
-    changes_.doubt(id, doubt, doubt == Doubt::page_changed ? from : 0);
+    doubt_input(id);
     if (pages_.is_blank(id) || pages_.is_silent(id)) were_out_of_reach.push_back(id);
   }
   possible_reboot_ = cause == Cause::possible_reboot;
@@ -555,6 +549,16 @@ void Mirror::recover(Cause cause) {
   poller_.rescan();
   if (cause != Cause::page) poller_.sweep_soon();
   if (pages_.across_pages() == AcrossPages::lost) poller_.hurry_read_back();
+}
+
+void Mirror::doubt_input(SlotId id) {
+  const bool turned = pages_.changed_at() || pages_.is_loading();
+  const bool in_widget = slots_[id].placement.in_widget;
+  // A turn to the start page may be a reboot, but what a variable holds is then no likelier a default.
+  if (turned && !in_widget && slots_.has_widgets()) return;
+  const auto doubt = turned && in_widget ? Doubt::page_changed : Doubt::contents_lost;
+  memory_.set_doubt(id, doubt);
+  changes_.doubt(id, doubt, in_widget && pages_.changed_at() ? pages_.steady_until() : 0);
 }
 
 void Mirror::settle_page() {

@@ -115,6 +115,7 @@ class Mirror {
   Poller::Progress begin_check();
   void end_check(bool after_outage);
   void recover(Cause cause);
+  void doubt_input(SlotId id);
   void settle_page();
   void accept(SlotId id, const Change& change, Verdict verdict);
   void put_back(SlotId id, Change change);
