@@ -1,83 +1,63 @@
-// Counts each press exactly once, for buttons that leave a code or a count in the panel's memory.
+// All of a panel's buttons. It hands each read and report to the kind that it concerns.
 #pragma once
 
-#include <functional>
-#include <map>
-#include <set>
-
-#include "engine/sync/context.hpp"
-#include "engine/sync/page_view.hpp"
+#include "engine/sync/hold_buttons.hpp"
+#include "engine/sync/polled_buttons.hpp"
+#include "engine/sync/poller.hpp"
+#include "engine/sync/reported_buttons.hpp"
 
 namespace panelgate::sync {
 
-/// A latch is counted when its code is first seen, cleared, and armed again once a read shows 0. Its press
-/// can be heard of twice, from a poll and from an upload, in either order.
+/// It asks the poller for the reads that a button needs before it can decide.
 class Buttons {
  public:
-  struct Clearing {
-    std::optional<Bytes> frame;
-    std::optional<SlotId> to_check;  ///< To be read straight after it.
-  };
-
-  Buttons(Context& context, const Slots& slots) : context_(context), slots_(slots) {}
+  Buttons(Context& context, const Slots& slots, Poller& poller, ReportedButtons::List reported)
+      : context_(context), slots_(slots), poller_(poller), reported_(context, std::move(reported)) {}
   void inherit(const Buttons& before);
 
-  Next read(SlotId id, ByteView bytes, Stamp stamp);
-  Next uploaded(SlotId id, ByteView bytes);
-  /// A widget's count is judged only once the page has been read after it, as another page's may read as 0.
-  void on_status(const PageView& view, bool turned);
-  /// The next count of that widget may be from long ago.
-  void doubt_count(SlotId id);
-  /// What is found after an outage may be hours old, and must not start a machine.
-  void lose_track();
+  // To the panel.
 
-  /// A polled code that the panel may have started with counts only once a check has found no reboot.
-  bool has_unchecked_presses() const { return !unchecked_.empty(); }
-  /// Decides on those that were read before the check began. `is_credible` is given the stamps between which
-  /// the code appeared.
+  bool has_clearing() const { return polled_.has_clearing(); }
+  std::optional<Bytes> take_clearing();
+  /// A `hold` button's read must go before all else, or its point would drop.
+  bool has_read_that_cannot_wait() const { return holds_.ready_at() <= context_.now(); }
+  TimePoint read_ready_at(Lane lane) const;
+  std::optional<Query> take_read(Lane lane);
+  void command_sent(const Step& step);
+
+  // From the panel.
+
+  void read(SlotId id, ByteView bytes, Stamp stamp);
+  /// These two do nothing unless that is the pressed state of a reported button.
+  void read_pressed_state(const Reading& reading);
+  void unanswered(Location location);
+  void uploaded(SlotId id, ByteView bytes);
+  /// Whether a reported button of the report's page is at that location.
+  bool touched(Location location, const Touch& touch) { return reported_.touched(location, touch); }
+  void on_status(const PageView& view, std::uint16_t page, bool turned);
+
+  // Checks and faults.
+
+  bool has_unchecked_presses() const {
+    return polled_.has_unchecked_presses() || holds_.has_unchecked_presses();
+  }
   void check_passed(Stamp began, const std::function<bool(Stamp from, Stamp through)>& is_credible);
-  /// Drops them. Returns the latches that must be read before a press of theirs can count again.
-  std::vector<SlotId> rebooted();
-
-  bool has_clearing() const { return !to_clear_.empty(); }
-  Clearing take_clearing();
+  void rebooted();
+  void lose_track() { polled_.lose_track(); }
+  void doubt_count(SlotId id) { polled_.doubt_count(id); }
+  void forget_pressed_states() { reported_.forget_all(); }
+  void suspect_lost_report(bool has_sign) { reported_.suspect_lost_report(has_sign); }
+  std::size_t readable_count() const { return reported_.readable_count(); }
 
  private:
-  struct State {
-    enum class Phase : std::uint8_t { unknown, armed, clearing, doubted };
-    Phase phase = Phase::unknown;
-    Number value;  ///< The code that is being cleared, or the count so far.
-    Stamp cleared = 0;
-    Stamp was_clear = 0;  ///< When it was last read as 0, or written so.
-    std::uint8_t clear_attempts = 0;
-    /// Presses that a poll found, whose uploads may still come.
-    std::uint8_t uploads_owed = 0;
-    TimePoint owed_until{};
-    std::optional<Number> unconfirmed;
-    /// A code that one read showed and the next did not: noise, or a momentary key's upload.
-    Number seen_once;
-    TimePoint seen_once_until{};
-    /// Until then an unasked 0 may be the true reply to a read, for which an upload has passed.
-    TimePoint surplus_until{};
-    TimePoint reported_at = TimePoint::min();
-  };
-
-  bool has_key_with_code_0(SlotId id) const;
-  bool is_upload_owed(const State& state) const;
-  void read_latch(SlotId id, State& state, Number code, Stamp stamp);
-  void surplus_reply(SlotId id, State& state);
-  void read_counter(SlotId id, State& state, Number count);
-  void start_clearing(SlotId id, State& state, Number code);
-  void drop_press(SlotId id);
-  void press_latch(SlotId id, Number code);
+  void request_read(Next next, SlotId button);
 
   Context& context_;
   const Slots& slots_;
-  std::map<SlotId, State> states_;
-  std::set<SlotId> to_clear_;
-  std::map<SlotId, Number> unjudged_counts_;
-  std::map<SlotId, Number> first_codes_;  ///< What each latch held when it was first read.
-  std::multimap<SlotId, std::pair<Stamp, Stamp>> unchecked_;
+  Poller& poller_;
+  PolledButtons polled_{context_, slots_};
+  ReportedButtons reported_;
+  HoldButtons holds_{context_, slots_};
 };
 
 }  // namespace panelgate::sync

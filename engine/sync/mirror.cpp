@@ -9,18 +9,16 @@ Mirror::Mirror(Context& context, const Orders& orders, Plan plan)
     : context_(context),
       orders_(orders),
       slots_(std::move(plan.slots), context.config()),
-      reported_(context, std::move(plan.reported_buttons)) {}
+      buttons_(context, slots_, poller_, std::move(plan.reported_buttons)) {}
 
 void Mirror::inherit(const Mirror& before) {
   memory_.inherit(before.memory_);
   pages_.inherit(before.pages_);
-  page_order_ = before.page_order_;
+  writer_.inherit(before.writer_);
   detector_.inherit(before.detector_);
   painter_.inherit(before.painter_);
   curves_.inherit(before.curves_);
   buttons_.inherit(before.buttons_);
-  reported_.inherit(before.reported_);
-  holds_.inherit(before.holds_);
   poller_.follow_view(pages_.view());
 }
 
@@ -64,11 +62,6 @@ void Mirror::overrule(SlotId id) {
   painter_.rewrite(id);
 }
 
-void Mirror::disturbed() {
-  reported_.forget_all();
-  rewrite_outputs();
-}
-
 void Mirror::rewrite_outputs() {
   for (SlotId id = 0; id < slots_.size(); ++id) {
     if (slots_[id].role == Slot::Role::output) painter_.rewrite(id);
@@ -85,9 +78,9 @@ bool Mirror::is_current(PointId point) const {
 
 TimePoint Mirror::advance(std::optional<Number> dimmed) {
   painter_.dim(dimmed);
-  const auto next = update_pauses();
+  update_pauses();
   update_view();
-  return std::min(next, curves_.advance());
+  return std::min(writer_.watch_page_load(), curves_.advance());
 }
 
 bool Mirror::waits_for_page(PointId point) const {
@@ -129,134 +122,41 @@ void Mirror::go_out_of_reach(SlotId id) {
 
 /// Nothing is written to a box in which an operator types, nor is a page ordered while the last is on its
 /// way.
-TimePoint Mirror::update_pauses() {
+void Mirror::update_pauses() {
   auto busy = changes_.typing();
-  if (pages_.is_loading() || orders_.holds_up(page_order_)) busy.push_back(slots_.page());
+  if (writer_.is_page_busy()) busy.push_back(slots_.page());
   for (const auto id : std::set(painter_.paused())) {
     if (std::ranges::count(busy, id) > 0) continue;
     if (painter_.is_due_after_pause(id)) overrule(id);
     painter_.resume(id);
   }
   for (const auto id : busy) painter_.pause(id);
-  if (!pages_.is_loading()) return never;
-  // A slow panel's page waits for the poll.
-  if (context_.is_slow()) return pages_.loading_until();
-  if (context_.now() >= next_page_read_) {
-    poller_.read_soon(slots_.page());
-    next_page_read_ = never;
-  }
-  return std::min(next_page_read_, pages_.loading_until());
-}
-
-TimePoint Mirror::write_ready_at(Lane lane) const {
-  if (lane == Lane::urgent && is_page_test_due()) return TimePoint{};
-  if (lane != Lane::bulk) return painter_.ready_at(lane);
-  const auto& transfers = painter_.transfers();
-  return transfers.empty() || orders_.holds_up(transfers.next()) ? curves_.ready_at() : TimePoint{};
-}
-
-std::optional<Paint> Mirror::take_write(Lane lane, bool has_settings) {
-  if (lane == Lane::urgent && is_page_test_due()) return order_page_for_test();
-  if (lane != Lane::bulk) return take_paint(lane, has_settings);
-  // Curves and other transfers take turns.
-  const auto& transfers = painter_.transfers();
-  const bool can_transfer = !transfers.empty() && !orders_.holds_up(transfers.next());
-  if (!can_transfer || !curve_had_last_turn_) {
-    if (auto frame = curves_.take()) {
-      curve_had_last_turn_ = true;
-      return Paint{std::move(*frame)};
-    }
-  }
-  auto frame = can_transfer ? painter_.continue_transfer() : std::nullopt;
-  if (!frame) return std::nullopt;
-  curve_had_last_turn_ = false;
-  if (frame->completed) memory_.assume(frame->slot, {std::move(*frame->completed), context_.stamp});
-  return Paint{std::move(frame->bytes), slots_[frame->slot].range()};
-}
-
-std::optional<Paint> Mirror::take_paint(Lane lane, bool has_settings) {
-  std::optional<Paint> paint;
-  while (!paint) {
-    auto run = painter_.next_run(lane);
-    if (run.contents.empty()) return std::nullopt;
-    paint = send(std::move(run), has_settings);
-  }
-  if (context_.traits().broadcast) return paint;
-  for (const auto id : slots_.in(*paint->range)) {
-    const auto& slot = slots_[id];
-    if (pages_.view().hides(slot)) continue;
-    if (id == slots_.page()) note_page_order(paint->frame);
-    // Until it is read back, an input's old value cannot be told from an entry, nor a lost backlight from
-    // sleep. Slow panels wait for the poll.
-    const bool is_wanted =
-        slot.role != Slot::Role::output || slot.placement.level_at_boot || memory_[id].rewritten;
-    if (is_wanted && slot.is_readable() && !memory_[id].is_unreliable() && !context_.is_slow())
-      poller_.read_soon(id);
-  }
-  return paint;
-}
-
-void Mirror::note_page_order(const Bytes& frame) {
-  const auto& state = memory_[slots_.page()];
-  pages_.on_order(slots_[slots_.page()].number_in(state.held->bytes), state.rewritten);
-  painter_.pause(slots_.page());
-  page_order_ = frame;
-  next_page_read_ = context_.now() + timing::order_cycle;
-  update_view();
 }
 
 bool Mirror::is_page_test_due() const {
   return page_test_ && !page_test_->ordered && memory_[page_test_->widget].held;
 }
 
-Paint Mirror::order_page_for_test() {
-  page_test_->ordered = true;
-  const auto& page = page_test_->turn.bytes;
-  auto frame = context_.protocol.write(slots_[slots_.page()].placement.location, page)->front();
-  memory_.assume(slots_.page(), {page, context_.stamp});
-  note_page_order(frame);
-  return {std::move(frame)};
+TimePoint Mirror::write_ready_at(Lane lane) const {
+  return lane == Lane::urgent && is_page_test_due() ? TimePoint{} : writer_.ready_at(lane);
 }
 
-/// The last witness is read once more before it is overwritten, or a host that writes all the time would hide
-/// a reboot.
-std::optional<Paint> Mirror::send(Painter::Run run, bool has_settings) {
-  const auto witness = detector_.last_witness_among(run.first, run.last());
-  const bool just_read = run.was_held && witness == run.first;
-  if (witness && !just_read && !painter_.has_hold() && detector_.missed_reboot_would_matter(has_settings)) {
-    run.contents.resize(*witness - run.first);
-    painter_.hold(*witness);
-    poller_.read_soon(*witness);
-    if (run.contents.empty()) return std::nullopt;
-  }
-  auto paint = painter_.send(run);
-  for (SlotId id = run.first; id <= run.last(); ++id) {
-    const bool after_gap = just_read && id == run.first;
-    memory_.assume(id, {std::move(run.contents[id - run.first].bytes),
-                        after_gap ? detector_.note_gap() : context_.stamp, after_gap});
-    // It goes in several frames, or not at all.
-    if (!paint) memory_.forget(id);
-  }
+std::optional<Paint> Mirror::take_write(Lane lane, bool has_settings) {
+  const bool tests_page = lane == Lane::urgent && is_page_test_due();
+  if (tests_page) page_test_->ordered = true;
+  auto paint = tests_page ? writer_.order_page(page_test_->turn.bytes) : writer_.take(lane, has_settings);
+  // That may have been the order for a page.
+  update_view();
   return paint;
 }
 
-std::optional<Bytes> Mirror::take_button_clearing() {
-  auto clearing = buttons_.take_clearing();
-  if (clearing.to_check) poller_.read_soon(*clearing.to_check);
-  return std::move(clearing.frame);
-}
-
 TimePoint Mirror::read_ready_at(Lane lane) const {
-  const auto holds = lane == Lane::urgent ? holds_.ready_at() : never;
-  return std::min({holds, reported_.ready_at(lane), poller_.ready_at(lane)});
+  return std::min(buttons_.read_ready_at(lane), poller_.ready_at(lane));
 }
 
 std::optional<Query> Mirror::take_read(Lane lane) {
-  if (lane == Lane::urgent && is_hold_due()) return poller_.urgent_query(holds_.take_read());
-  if (lane != Lane::read_back) {
-    auto query = reported_.take_read(lane);
-    return query ? query : poller_.take(lane);
-  }
+  if (auto query = buttons_.take_read(lane)) return query;
+  if (lane != Lane::read_back) return poller_.take(lane);
   const auto step = poller_.take_read_back(painter_);
   for (const auto id : step.rewrites) painter_.rewrite(id);
   return step.query;
@@ -270,8 +170,7 @@ void Mirror::read_own_backlight() {
 void Mirror::read(const Reading& reading) {
   const auto range = reading.query.range;
   const std::size_t unit = context_.protocol.space(range.location.space).unit_bytes;
-  if (reported_.has(range.location))
-    follow(reported_.read(range.location, reading.bytes, reading.stamp), slots_.page());
+  buttons_.read_pressed_state(reading);
   for (const auto id : slots_.in(range)) {
     const auto& slot = slots_[id];
     if (pages_.view().hides(slot) || slot.placement.location < range.location ||
@@ -289,26 +188,15 @@ void Mirror::read(const Reading& reading) {
     }
     memory_.clear_failures(id);
     pages_.on_answer(id, reading.stamp, false);
-    slot.role == Slot::Role::hold ? holds_.read(id, bytes, reading.stamp)
-                                  : follow(buttons_.read(id, bytes, reading.stamp), id);
+    buttons_.read(id, bytes, reading.stamp);
   }
-}
-
-void Mirror::follow(Next next, SlotId button) {
-  if (next != Next::nothing) poller_.read_soon(next == Next::read_page ? slots_.page() : button);
-}
-
-void Mirror::button_uploaded(SlotId id, ByteView bytes) {
-  slots_[id].role == Slot::Role::hold ? holds_.uploaded(id, bytes) : follow(buttons_.uploaded(id, bytes), id);
 }
 
 void Mirror::read_page(std::uint16_t page, Stamp stamp) {
   const bool turned = pages_.on_status(page, stamp);
   update_view();
-  if (turned) holds_.release_all();
-  buttons_.on_status(pages_.view(), turned);
-  reported_.on_status(page, turned);
-  next_page_read_ = context_.now() + timing::order_cycle;
+  buttons_.on_status(pages_.view(), page, turned);
+  writer_.page_was_read();
   read_slot(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(page)).bytes, stamp);
 }
 
@@ -442,9 +330,8 @@ void Mirror::rewrite_now_and_then(SlotId id) {
 
 bool Mirror::finish_query(const Query& query, bool answered, bool after_outage) {
   using Progress = Poller::Progress;
-  auto progress = poller_.finished(
-      query, answered,
-      changes_.has_pending() || buttons_.has_unchecked_presses() || holds_.has_unchecked_presses());
+  auto progress =
+      poller_.finished(query, answered, changes_.has_pending() || buttons_.has_unchecked_presses());
   const bool cannot_wait = answered && losses_.cannot_wait() && !poller_.is_checking();
   if (progress == Progress::scanned || (progress == Progress::none && cannot_wait)) progress = begin_check();
   while (progress == Progress::checked) {
@@ -504,7 +391,6 @@ void Mirror::end_check(bool after_outage) {
     return !detector_.oldest_witness() || detector_.ran_throughout(from, through, false);
   };
   buttons_.check_passed(check_began_, is_credible);
-  holds_.check_passed(check_began_, is_credible);
   for (const auto [id, verdict] : changes_.end_check(check_began_, after_outage)) {
     // Accepting one writes its point, which may have overruled this one.
     auto change = changes_.take(id);
@@ -630,7 +516,7 @@ void Mirror::uploaded(const Contents& contents) {
           ByteView(contents.bytes).subspan((slot.placement.location.index - contents.location.index) * unit);
       if (unit != 0) bytes = bytes.first(std::min(bytes.size(), slot.placement.units * unit));
     }
-    slot.is_button() ? button_uploaded(id, bytes) : upload_slot(id, bytes, {});
+    slot.is_button() ? buttons_.uploaded(id, bytes) : upload_slot(id, bytes, {});
     // A keyboard's end mark may lie beyond its field, and is no value for the neighbour there.
     if (slot.widget != nullptr && slot.widget->property == "text") break;
   }
@@ -648,14 +534,14 @@ void Mirror::touched(const Touch& touch) {
   if (slots_.has_pages() && touch.page && touch.page != pages_.page()) poller_.read_soon(slots_.page());
   bool mapped = false;
   for (const auto& [location, bytes] : touch.affected) {
-    mapped |= reported_.touched(location, touch);
+    mapped |= buttons_.touched(location, touch);
     const auto id = slots_.at(location, touch.page);
     if (!id) continue;
     const auto& slot = slots_[*id];
     if (slot.is_button() || slot.role == Slot::Role::input) {
       // Another page may have a widget with that id, which the map does not name.
       if (touch.page && !slot.pages.has(*touch.page)) continue;
-      slot.is_button() ? button_uploaded(*id, {}) : upload_slot(*id, bytes, touch.details);
+      slot.is_button() ? buttons_.uploaded(*id, {}) : upload_slot(*id, bytes, touch.details);
       mapped = true;
     } else if (memory_[*id].held && !memory_.holds(*id, bytes)) {
       repaint_output(*id);
@@ -702,11 +588,7 @@ std::string Mirror::take_reboot() {
   if (page)
     memory_.observe(slots_.page(), slots_[slots_.page()].placement.layout.encode(Number(*page)).bytes,
                     context_.stamp);
-  holds_.release_all();
-  reported_.forget_all();
-  for (const auto id : buttons_.rebooted()) {
-    if (!context_.is_slow()) poller_.read_soon(id);
-  }
+  buttons_.rebooted();
   return evidence;
 }
 
@@ -728,7 +610,7 @@ void Mirror::repaint() {
 }
 
 void Mirror::unanswered(Range range) {
-  if (reported_.has(range.location)) reported_.unanswered(range.location);
+  buttons_.unanswered(range.location);
   for (const auto id : slots_.in(range)) {
     if (pages_.view().hides(slots_[id])) continue;
     losses_.on_unanswered(id);
@@ -749,14 +631,9 @@ void Mirror::unanswered(Range range) {
   }
 }
 
-void Mirror::command_sent(const Step& step) {
-  if (step.sets_pressed && reported_.has(*step.sets_pressed)) reported_.forget(*step.sets_pressed);
-  if (step.sets_pressed && slots_.at(*step.sets_pressed)) holds_.release_all();
-}
-
 void Mirror::read_was_lost() {
   // It may have been the one that the last witness waits for.
-  if (const auto held = painter_.held()) poller_.read_soon(*held);
+  if (const auto held = painter_.kept_back()) poller_.read_soon(*held);
 }
 
 void Mirror::write_lost(Range range) {

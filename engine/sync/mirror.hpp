@@ -3,23 +3,22 @@
 
 #include "engine/sync/buttons.hpp"
 #include "engine/sync/change_tracker.hpp"
-#include "engine/sync/curves.hpp"
 #include "engine/sync/entries.hpp"
-#include "engine/sync/hold_buttons.hpp"
 #include "engine/sync/loss_tracker.hpp"
-#include "engine/sync/painter.hpp"
 #include "engine/sync/plan.hpp"
-#include "engine/sync/poller.hpp"
-#include "engine/sync/reported_buttons.hpp"
+#include "engine/sync/writer.hpp"
 
 namespace panelgate::sync {
 
-/// It asks its parts for verdicts and acts on them. A part may read another, but only this class changes one.
+/// It asks its parts what the panel's answers mean, and acts on their verdicts. What is sent is the writer's
+/// to record, and presses are the buttons' to count. The other parts may read one another, but change only
+/// themselves.
 class Mirror {
  public:
   Mirror(Context& context, const Orders& orders, Plan plan);
   /// Carries on from the mirror of the map before a reload, which is still alive.
   void inherit(const Mirror& before);
+  Buttons& buttons() { return buttons_; }
 
   // From the points.
 
@@ -29,8 +28,6 @@ class Mirror {
   /// Sends the point's value even though it has not changed.
   void rewrite(PointId point);
   void rewrite_outputs();
-  /// A command may have changed anything.
-  void disturbed();
   /// Forgets what the panel holds, and sends everything.
   void repaint();
   bool is_current(PointId point) const;
@@ -46,12 +43,7 @@ class Mirror {
   /// `has_settings`: commands have set something that a reboot would undo.
   std::optional<Paint> take_write(Lane lane, bool has_settings);
   /// Whether the last witness waits for its read, or for the write behind that.
-  bool is_replacing_witness() const { return painter_.has_hold(); }
-  bool has_button_to_clear() const { return buttons_.has_clearing(); }
-  std::optional<Bytes> take_button_clearing();
-  void command_sent(const Step& step);
-  bool is_hold_due() const { return holds_.ready_at() <= context_.now(); }
-  std::size_t readable_buttons() const { return reported_.readable_count(); }
+  bool is_replacing_witness() const { return painter_.has_kept_back(); }
   TimePoint read_ready_at(Lane lane) const;
   std::optional<Query> take_read(Lane lane);
   void hurry_polls() { poller_.hurry(); }
@@ -86,22 +78,14 @@ class Mirror {
   void unanswered(Range range);
   void read_was_lost();
   void write_lost(Range range);
-  void suspect_lost_report(bool has_sign) { reported_.suspect_lost_report(has_sign); }
-  void lose_track_of_buttons() { buttons_.lose_track(); }
 
  private:
   Range range_of(const Contents& contents) const;
-  std::optional<Paint> take_paint(Lane lane, bool has_settings);
-  std::optional<Paint> send(Painter::Run run, bool has_settings);
   bool is_page_test_due() const;
-  Paint order_page_for_test();
-  void note_page_order(const Bytes& frame);
-  TimePoint update_pauses();
+  void update_pauses();
   void update_view();
   void come_into_reach(SlotId id);
   void go_out_of_reach(SlotId id);
-  void follow(Next next, SlotId button);
-  void button_uploaded(SlotId id, ByteView bytes);
   void read_slot(SlotId id, ByteView bytes, Stamp stamp);
   void confirm(SlotId id, const Change& change);
   void upload_slot(SlotId id, ByteView bytes, const Fields& details);
@@ -134,13 +118,9 @@ class Mirror {
   Poller poller_{context_, slots_, memory_, pages_};
   Curves curves_{context_, slots_, orders_, pages_.view()};
   Entries entries_{context_, slots_};
-  Buttons buttons_{context_, slots_};
-  ReportedButtons reported_;
-  HoldButtons holds_{context_, slots_};
+  Writer writer_{context_, slots_, orders_, memory_, pages_, detector_, painter_, curves_, poller_};
+  Buttons buttons_;
 
-  bool curve_had_last_turn_ = false;
-  Bytes page_order_;  ///< The last frame that set the page.
-  TimePoint next_page_read_{};
   /// The panel is on its start page with its widgets wiped. To tell a turn from a reboot, one of them is
   /// written again and that page is ordered: if it is wiped once more, turns do that.
   struct PageTest {

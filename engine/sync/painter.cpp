@@ -70,7 +70,7 @@ void Painter::enqueue(SlotId id, Lane lane, TimePoint due) {
     return;
   }
   if (!view_.reaches(slots_[id])) {
-    if (id == held_) held_.reset();
+    if (id == kept_back_) kept_back_.reset();
     lane = Lane::offscreen;
     due = once_in_reach;
   }
@@ -86,7 +86,7 @@ void Painter::dequeue(SlotId id) {
 
 void Painter::schedule(SlotId id) {
   auto& job = jobs_[id];
-  if (job.due != never || id == held_ || !has_content(id)) return;
+  if (job.due != never || id == kept_back_ || !has_content(id)) return;
   if (job.in_transfer) {
     job.changed_in_transfer = true;
     return;
@@ -110,7 +110,7 @@ void Painter::rewrite(SlotId id) {
 
 void Painter::put_back(SlotId id, std::optional<Bytes> before) {
   jobs_[id].fallback = std::move(before);
-  if (!has_content(id) || id == held_ || jobs_[id].in_transfer) return schedule(id);
+  if (!has_content(id) || id == kept_back_ || jobs_[id].in_transfer) return schedule(id);
   enqueue(id, Lane::urgent, context_.now());
 }
 
@@ -121,7 +121,7 @@ void Painter::cancel(SlotId id) {
 
 void Painter::repaint(std::optional<SlotId> first) {
   transfers_.clear();
-  held_.reset();
+  kept_back_.reset();
   paused_.clear();
   for (SlotId id = 0; id < jobs_.size(); ++id) {
     dequeue(id);
@@ -158,23 +158,23 @@ void Painter::dim(std::optional<Number> percent) {
 }
 
 bool Painter::is_waiting(SlotId id) const {
-  return jobs_[id].due != never || id == held_ || jobs_[id].in_transfer;
+  return jobs_[id].due != never || id == kept_back_ || jobs_[id].in_transfer;
 }
 
 std::size_t Painter::waiting() const {
   return queues_[queue_index(Lane::urgent)].size() + queues_[queue_index(Lane::values)].size() +
-         transfers_.size() + (held() ? 1 : 0);
+         transfers_.size() + (kept_back() ? 1 : 0);
 }
 
-void Painter::hold(SlotId id) {
-  assert(!held_);
+void Painter::keep_back(SlotId id) {
+  assert(!kept_back_);
   dequeue(id);
-  held_ = id;
+  kept_back_ = id;
   released_ = false;
 }
 
 void Painter::release(SlotId id) {
-  if (id != held()) return;
+  if (id != kept_back()) return;
   released_ = true;
   enqueue(id, Lane::urgent, TimePoint{});
 }
@@ -206,7 +206,7 @@ Painter::Run Painter::next_run(Lane lane) {
 }
 
 bool Painter::joins_next(SlotId id, Lane lane, TimePoint due_by) const {
-  if (id + 1 >= jobs_.size() || id + 1 == held_) return false;
+  if (id + 1 >= jobs_.size() || id + 1 == kept_back_) return false;
   const auto range = slots_[id].range();
   const auto& next = jobs_[id + 1];
   return range.end() == slots_[id + 1].placement.location &&
@@ -260,8 +260,8 @@ std::optional<Encoded> Painter::difference(SlotId id) {
 }
 
 Painter::Run Painter::run_from(SlotId first, Lane lane) {
-  Run run{.first = first, .was_held = first == held_};
-  if (run.was_held) held_.reset();
+  Run run{.first = first, .was_kept_back = first == kept_back_};
+  if (run.was_kept_back) kept_back_.reset();
   const auto space = context_.protocol.space(slots_[first].placement.location.space);
   const auto now = context_.now();
   std::uint32_t units = 0;

@@ -19,15 +19,15 @@ struct Paint {
 
 /// Only slots wait here, never values: a slot's value is looked up when its turn comes.
 ///
-/// Invariant: a slot that is waiting is in one place: a lane's queue, the hold, or a transfer. The one
-/// exception is a released hold, which stays known as that while it is queued.
+/// Invariant: a slot that is waiting is in one place: a lane's queue, kept back, or a transfer. The one
+/// exception is a released slot, which still counts as kept back while it is queued.
 class Painter {
  public:
   /// Neighbouring slots that are due, differ from what the panel holds, and fit in one frame.
   struct Run {
     SlotId first = 0;
     std::vector<Encoded> contents;
-    bool was_held = false;  ///< Of the first.
+    bool was_kept_back = false;  ///< Of the first.
 
     SlotId last() const { return first + static_cast<SlotId>(contents.size()) - 1; }
   };
@@ -64,12 +64,12 @@ class Painter {
   bool is_bulky(SlotId id) const { return jobs_[id].bulky; }
 
   /// Keeps one due slot back until release(), after which it goes first.
-  void hold(SlotId id);
-  /// Does nothing unless that slot is held.
+  void keep_back(SlotId id);
+  /// Does nothing unless that slot is kept back.
   void release(SlotId id);
-  std::optional<SlotId> held() const { return released_ ? std::nullopt : held_; }
+  std::optional<SlotId> kept_back() const { return released_ ? std::nullopt : kept_back_; }
   /// Also while the released slot is still to be sent.
-  bool has_hold() const { return held_.has_value(); }
+  bool has_kept_back() const { return kept_back_.has_value(); }
 
   /// Nothing is written to a paused slot. What falls due meanwhile is scheduled by resume().
   void pause(SlotId id);
@@ -122,7 +122,7 @@ class Painter {
   Transfers transfers_;
   std::optional<Number> dimmed_;
   bool was_dimmed_ = false;
-  std::optional<SlotId> held_;
+  std::optional<SlotId> kept_back_;
   bool released_ = false;
   std::set<SlotId> paused_;
 };

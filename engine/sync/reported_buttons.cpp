@@ -14,7 +14,7 @@ constexpr auto location_of_button = [](const auto& entry) { return entry.first; 
 
 }  // namespace
 
-ReportedButtons::ReportedButtons(Context& context, Buttons buttons)
+ReportedButtons::ReportedButtons(Context& context, List buttons)
     : context_(context), buttons_(std::move(buttons)) {
   for (const auto& [report, button] : buttons_) {
     if (!button.pressed) continue;

@@ -19,10 +19,10 @@ namespace panelgate::sync {
 /// case its report may only be late, so the next report counts nothing, and has the button read.
 class ReportedButtons {
  public:
-  using Buttons = std::vector<std::pair<Location, PlannedButton>>;
+  using List = std::vector<std::pair<Location, PlannedButton>>;
 
   /// `buttons` are in order of location.
-  ReportedButtons(Context& context, Buttons buttons);
+  ReportedButtons(Context& context, List buttons);
   void inherit(const ReportedButtons& before);
 
   /// Whether a button of the report's page is at that location.
@@ -73,7 +73,7 @@ class ReportedButtons {
   void list_readable();
 
   Context& context_;
-  Buttons buttons_;
+  List buttons_;
   std::map<Location, Key> keys_;
   std::array<std::set<std::pair<TimePoint, Location>>, 2> queues_;
   std::vector<Location> readable_;  ///< Those on show that the panel answers for.

@@ -25,7 +25,11 @@ Session::Session(Plant& plant, PanelId panel, std::span<const PointId> points)
                      mirror_->rewrite(point);
                      painting_a_command_ |= !mirror_->is_current(point);
                    },
-               .disturbed = [this] { mirror_->disturbed(); },
+               .disturbed =
+                   [this] {
+                     mirror_->buttons().forget_pressed_states();
+                     mirror_->rewrite_outputs();
+                   },
                .is_painting = [this] { return painting_a_command_; }}) {
   mirror_->repaint();
 }
@@ -115,11 +119,12 @@ TimePoint Session::lane_ready_at(Lane lane) const {
   // A panel that has just returned is read before anything is written over.
   if (!is_settled() && lane != Lane::urgent && lane != Lane::polls) return never;
   if (exchange_.has_next_part(lane)) return TimePoint{};
-  if (lane != Lane::urgent && !exchange_.is_reading() && mirror_->is_hold_due()) return never;
+  if (lane != Lane::urgent && !exchange_.is_reading() && mirror_->buttons().has_read_that_cannot_wait())
+    return never;
   const auto reads = read_ready_at(lane);
   const auto writes = is_settled() ? mirror_->write_ready_at(lane) : never;
   if (lane != Lane::urgent) return std::min(reads, writes);
-  if (mirror_->has_button_to_clear() || !follow_up_.empty()) return TimePoint{};
+  if (mirror_->buttons().has_clearing() || !follow_up_.empty()) return TimePoint{};
   return std::min({reads, writes, commands_must_wait() ? never : commands_.ready_at()});
 }
 
@@ -157,9 +162,9 @@ std::optional<Transmission> Session::choose(Lane lane, bool half_duplex) {
 }
 
 std::optional<Transmission> Session::choose_urgent(bool half_duplex) {
-  if (!exchange_.is_reading() && mirror_->is_hold_due())
+  if (!exchange_.is_reading() && mirror_->buttons().has_read_that_cannot_wait())
     return exchange_.read(*mirror_->take_read(Lane::urgent));
-  if (auto frame = mirror_->take_button_clearing()) return send({{std::move(*frame)}}, half_duplex);
+  if (auto frame = mirror_->buttons().take_clearing()) return send({{std::move(*frame)}}, half_duplex);
   if (!follow_up_.empty()) return send({{std::exchange(follow_up_, {})}}, half_duplex);
   auto transmission = is_settled() ? send_write(Lane::urgent, half_duplex) : std::nullopt;
   if (transmission || deferred_) return transmission;
@@ -199,7 +204,7 @@ std::optional<Transmission> Session::send(Outgoing outgoing, bool half_duplex) {
   orders_.on_sent(paint.frame, lane);
   last_write_ = paint.range;
   if (step == nullptr) return exchange_.write(std::move(paint.frame), half_duplex);
-  mirror_->command_sent(*step);
+  mirror_->buttons().command_sent(*step);
   auto transmission = exchange_.command(*step, half_duplex);
   if (!transmission.timeout) finish_step({});
   return transmission;
@@ -221,7 +226,7 @@ void Session::finish_step(const Message& answer) {
 bool Session::receive(const Message& message) {
   const Plant::Batch batch(context_.plant);
   const auto now = context_.now();
-  if (!is_present() && now - last_heard_ > timing::oldest_press) mirror_->lose_track_of_buttons();
+  if (!is_present() && now - last_heard_ > timing::oldest_press) mirror_->buttons().lose_track();
   last_heard_ = now;
 
   const auto outcome = exchange_.receive(message);

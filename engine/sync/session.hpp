@@ -55,9 +55,9 @@ class Session {
   /// In place of time_out(), for a transmission that `may_be_retried`. Nothing is held against the panel.
   void retry() { exchange_.retry(); }
   /// How many buttons it would read to find a press whose report was lost.
-  std::size_t readable_buttons() const { return is_present() ? mirror_->readable_buttons() : 0; }
+  std::size_t readable_buttons() const { return is_present() ? mirror_->buttons().readable_count() : 0; }
   /// `has_sign`: something was destroyed. Otherwise we have only talked for long enough to hide a report.
-  void suspect_lost_report(bool has_sign) { mirror_->suspect_lost_report(has_sign); }
+  void suspect_lost_report(bool has_sign) { mirror_->buttons().suspect_lost_report(has_sign); }
   /// The last frame was destroyed on the wire.
   void last_frame_lost();
 
