@@ -57,6 +57,12 @@ def test_json_gives_all_that_a_host_needs_without_the_secrets(listing):
     assert (flow["plc"], flow["access"], flow["poll"], flow["set_topic"]) == ("40001", "r", "plc input 9", None)
 
 
+def test_a_widget_or_button_with_a_page_is_listed_with_it(listing):
+    paged = MAP.replace("{id: 3, input", "{id: 3, page: [2, 0], input").replace("{id: 7}", "{id: 7, page: 1}")
+    temperature, start, *_ = json.loads(listing("json", paged))
+    assert (temperature["widgets"][0], start["widgets"]) == ("id=3 page=0,2 value input", ["id=7 page=1 latch button"])
+
+
 def test_registers_behind_read_only_listeners_are_listed_so(listing):
     rows = json.loads(listing("json", MAP.replace("{listen:", "{read_only: true, listen:")))
     assert [row["access"] for row in rows] == ["r", "r", "r", "rw"]

@@ -76,16 +76,18 @@ TEST(Pages, ThatWeOrderArePaintedFirst) {
   }
 }
 
+// These panels have no touch flag, which would start a sweep.
 TEST(Pages, ThatWereJustLeftAreReadOnceMore) {
-  for (const auto* name : {"dgus", "dgus2", "xfd", "freeport"}) {
-    const auto& kind = panel_kind(name);
-    Rig rig(two_pages(kind));
-    rig.wait(5500ms);
+  for (const auto& [name, get_page, limit] :
+       {std::tuple("xfd", "EE 06", 100ms), {"freeport", "EE A1 00", 1500ms}}) {
+    Rig rig(two_pages(panel_kind(name), "poll: 1s"));
+    rig.wait(6500ms);
+    // The touch falls between the scan's read of the input and its read of the page.
+    rig.sent.clear();
+    rig.wait_until([&, frame = get_page] { return frames_with(rig, frame) > 0; }, 2s);
     rig.enter("in0", Number(55), sim::Upload::silent);
     turn_by_hand(rig, 1);
-    EXPECT_LT(rig.wait_until([&] { return rig.value("in0") == "55"; }, 10s),
-              kind.is_free_port() ? 2500ms : 400ms)
-        << name;
+    EXPECT_LT(rig.wait_until([&] { return rig.value("in0") == "55"; }, 10s), limit) << name;
   }
 }
 

@@ -94,6 +94,7 @@ TEST(ReportsThatAreLate, DoubleNoPress) {
 
 TEST(ReportThatComesAsTheFingerLifts, IsNotCountedBesideTheReadThatFoundThePress) {
   Rig rig(SharedLine{1}.map());
+  rig.console("faults line off");
   rig.wait(1s);
   rig.console("press p0/b0 for=10s silently");
   rig.hear(Bytes{1, 2, 3});

@@ -1,6 +1,7 @@
 #include "daemon/cli/describe/map_listing.hpp"
 
 #include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -53,7 +54,8 @@ std::string poll_of(const Map& map, const PollConfig& poll) {
 }
 
 /// "hall: vp=0x5000 ", with the keys in an order that does not depend on the file's.
-std::string place_of(const Map& map, const PointConfig& point, PanelId panel, const Options& options) {
+std::string place_of(const Map& map, const PointConfig& point, PanelId panel, const Options& options,
+                     const PageSet& pages) {
   std::string place = panel == point.panel ? "" : map.panels[panel].name + ": ";
   auto settings = options.settings;
   std::ranges::sort(settings);
@@ -68,17 +70,19 @@ std::string place_of(const Map& map, const PointConfig& point, PanelId panel, co
       place += fmt::format("{}={} ", key, std::get<std::string_view>(setting));
     }
   }
+  if (!pages.is_every_page()) place += fmt::format("page={} ", fmt::join(pages.numbers, ","));
   return place;
 }
 
 json::Node widgets_of(const Map& map, const PointConfig& point) {
   auto widgets = json::array();
   for (const auto& widget : point.widgets) {
-    widgets.push(json::string(place_of(map, point, widget.panel, widget.options) + widget.property +
-                              (widget.input ? " input" : "")));
+    widgets.push(json::string(place_of(map, point, widget.panel, widget.options, widget.pages) +
+                              widget.property + (widget.input ? " input" : "")));
   }
   for (const auto& button : point.buttons) {
-    widgets.push(json::string(fmt::format("{}{} button", place_of(map, point, button.panel, button.options),
+    widgets.push(json::string(fmt::format("{}{} button",
+                                          place_of(map, point, button.panel, button.options, button.pages),
                                           word_in(loader::sections::button, "mode", button.mode))));
   }
   return widgets;
