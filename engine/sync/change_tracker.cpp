@@ -96,9 +96,10 @@ Verdict ChangeTracker::uploaded(SlotId id, Change& change, bool write_waiting) {
   add_facts(id, change, write_waiting);
   const auto& decode = slots_[id].placement.layout.decode;
   // An upload looks like a reply. If one has just passed for that, this is the true reply, and is older.
-  if (const auto last = std::exchange(last_difference_, std::nullopt);
-      last && last->slot == id && last->bytes != change.bytes &&
-      context_.now() < last->at + context_.timeout())
+  const auto last = last_difference_ && last_difference_->slot == id
+                        ? std::exchange(last_difference_, std::nullopt)
+                        : std::nullopt;
+  if (last && last->bytes != change.bytes && context_.now() < last->at + context_.timeout())
     return Verdict::read_again;
   change.seen.uploaded = true;
   change.seen.matches &= !change.bytes.empty();
@@ -181,7 +182,10 @@ std::optional<Stamp> ChangeTracker::entry_after() const {
 std::vector<SlotId> ChangeTracker::unconfirmed() const {
   std::vector<SlotId> slots;
   for (const auto& [id, change] : pending_) {
-    if (!change.seen.confirmed) slots.push_back(id);
+    // No scan reads text on a page that has been left.
+    const bool may_have_rested = !change.seen.rested && has_settled(id, change) &&
+                                 !pages_.view().shows(slots_[id].pages) && pages_.view().reaches(slots_[id]);
+    if (!change.seen.confirmed || may_have_rested) slots.push_back(id);
   }
   return slots;
 }
@@ -201,7 +205,7 @@ std::vector<ChangeTracker::Finding> ChangeTracker::end_check(Stamp began, bool a
                  : after_outage                                                  ? Proof::none_after_outage
                                                                                  : Proof::none;
     // Otherwise only a read can show that text has rested.
-    const bool is_unread = pages_.is_silent(id) || !pages_.view().shows(slots_[id].pages);
+    const bool is_unread = pages_.is_silent(id) || !pages_.view().reaches(slots_[id]);
     seen.rested |= !needs_proof(change) || (is_unread && has_settled(id, change));
     auto known = change.known;
     known.across_pages = pages_.across_pages();

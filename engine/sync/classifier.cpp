@@ -53,7 +53,8 @@ Verdict classify_input(const Known& known, const Seen& seen) {
   const bool is_old_wipe = may_have_missed && known.role == Known::Role::input && is_wipe(known, seen);
   if (is_old_wipe && known.may_be_elsewhere && known.rewritten) return Verdict::out_of_reach;
   // A panel may have no such page, so we give in after a few tries. But a setpoint never adopts a wipe.
-  if (is_old_wipe || (is_old && !known.unreliable)) return Verdict::lost_write;
+  const bool is_old_start = may_have_missed && known.role == Known::Role::input && seen.matches_start;
+  if (is_old_wipe || ((is_old || is_old_start) && !known.unreliable)) return Verdict::lost_write;
   if (seen.confirms_upload) return Verdict::entry;
   if (!seen.confirmed || seen.proof == Proof::not_checked) return Verdict::check_witnesses;
   if (is_old || !known.has_content) return Verdict::changed_by_panel;

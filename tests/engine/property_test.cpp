@@ -306,6 +306,29 @@ TEST(RareHistory, AnUploadPassesForTheReplyToARead) {
          Paging::pages);
 }
 
+TEST(RareHistory, AnotherUploadComesBetweenThatOneAndTheTrueReply) {
+  replay("dgus2", 192,
+         {{Act::reboot, 28, 125},
+          {Act::output, 0, 193},
+          {Act::output, 0, 163},
+          {Act::enter, 2, 0},
+          {Act::enter, 1, 0}},
+         Paging::pages);
+}
+
+TEST(RareHistory, TextIsStillChangingOnAPageThatHasBeenLeft) {
+  replay("xfd_typing", 506, {{Act::page, 1, 4}, {Act::enter, 39, 0}}, Paging::shared_ids);
+}
+
+TEST(RareHistory, AWriteToARebuiltPageIsLostAndLeavesTheStartingValue) {
+  replay("xfd_crc_mix", 159,
+         {{Act::noise, 37, 0},
+          {Act::page, 0, 697},
+          {Act::page, 1, 6},
+          {Act::output, 0, 1391},
+          {Act::page, 0, 319}});
+}
+
 TEST(RareHistory, APressJustBeforeAReplug) {
   replay("freeport", 781, {{Act::press, 1, 0}, {Act::plug, 0, 0}});
 }
