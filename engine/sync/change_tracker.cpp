@@ -31,6 +31,7 @@ void ChangeTracker::add_facts(SlotId id, Change& change, bool write_waiting) con
                   .loading = slot.role == Slot::Role::page && pages_.is_loading(),
                   .may_be_elsewhere = pages_.may_be_elsewhere(id),
                   .out_of_reach = pages_.is_blank(id),
+                  .across_pages = across_pages(id),
                   .doubt = state.doubt,
                   .adopted = state.adopted};
   // What takes several reads can change between them.
@@ -114,6 +115,10 @@ Verdict ChangeTracker::uploaded(SlotId id, Change& change, bool write_waiting) {
     pending_.erase(id);
   }
   return verdict;
+}
+
+AcrossPages ChangeTracker::across_pages(SlotId id) const {
+  return slots_[id].placement.in_widget ? pages_.across_pages() : AcrossPages::kept;
 }
 
 bool ChangeTracker::has_settled(SlotId id, const Change& change) const {
@@ -208,7 +213,7 @@ std::vector<ChangeTracker::Finding> ChangeTracker::end_check(Stamp began, bool a
     const bool is_unread = pages_.is_silent(id) || !pages_.view().reaches(slots_[id]);
     seen.rested |= !needs_proof(change) || (is_unread && has_settled(id, change));
     auto known = change.known;
-    known.across_pages = pages_.across_pages();
+    known.across_pages = across_pages(id);
     const auto verdict = classify(known, seen);
     if (verdict != Verdict::check_witnesses) findings.push_back({id, verdict});
   }

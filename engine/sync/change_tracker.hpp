@@ -75,6 +75,7 @@ class ChangeTracker {
   };
 
   void add_facts(SlotId id, Change& change, bool write_waiting) const;
+  AcrossPages across_pages(SlotId id) const;
   bool has_settled(SlotId id, const Change& change) const;
 
   const Context& context_;

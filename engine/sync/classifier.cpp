@@ -53,7 +53,9 @@ Verdict classify_input(const Known& known, const Seen& seen) {
   const bool is_old_wipe = may_have_missed && known.role == Known::Role::input && is_wipe(known, seen);
   if (is_old_wipe && known.may_be_elsewhere && known.rewritten) return Verdict::out_of_reach;
   // A panel may have no such page, so we give in after a few tries. But a setpoint never adopts a wipe.
-  const bool is_old_start = may_have_missed && known.role == Known::Role::input && seen.matches_start;
+  // A rebuilt page may have left a starting value that we do not know.
+  const bool may_be_start = seen.matches_start || known.across_pages == AcrossPages::lost;
+  const bool is_old_start = may_have_missed && known.role == Known::Role::input && may_be_start;
   if (is_old_wipe || ((is_old || is_old_start) && !known.unreliable)) return Verdict::lost_write;
   if (seen.confirms_upload) return Verdict::entry;
   if (!seen.confirmed || seen.proof == Proof::not_checked) return Verdict::check_witnesses;

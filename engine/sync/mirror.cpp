@@ -397,8 +397,8 @@ void Mirror::end_check(bool after_outage) {
     if (!change) continue;
     // Only a page turn shows that the operator had finished.
     if (!turned) change->entered_before.reset();
-    const bool may_be_default =
-        verdict == Verdict::panel_default || (verdict == Verdict::reboot && id != slots_.page());
+    const bool may_be_default = verdict == Verdict::panel_default || verdict == Verdict::lost_write ||
+                                (verdict == Verdict::reboot && id != slots_.page());
     may_be_default ? put_back(id, std::move(*change)) : accept(id, *change, verdict);
   }
 }

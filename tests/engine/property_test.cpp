@@ -329,6 +329,16 @@ TEST(RareHistory, AWriteToARebuiltPageIsLostAndLeavesTheStartingValue) {
           {Act::page, 0, 319}});
 }
 
+TEST(RareHistory, ThatStartingValueIsNotKnown) {
+  replay("xfd_crc_mix", 159,
+         {{Act::noise, 38, 0},   {Act::enter, 13, 1020}, {Act::page, 2, 6},       {Act::output, 0, 147},
+          {Act::plug, 0, 0},     {Act::plug, 1, 344},    {Act::output, 14, 1391}, {Act::reboot, 0, 0},
+          {Act::output, 7, 943}, {Act::power, 31, 58},   {Act::output, 0, 1108},  {Act::reboot, 3, 2},
+          {Act::output, 0, 169}, {Act::reboot, 28, 0},   {Act::output, 0, 1444},  {Act::output, 0, 662},
+          {Act::output, 0, 142}, {Act::enter, 13, 61},   {Act::output, 0, 47},    {Act::turn, 1, 0},
+          {Act::page, 0, 604}});
+}
+
 TEST(RareHistory, APressJustBeforeAReplug) {
   replay("freeport", 781, {{Act::press, 1, 0}, {Act::plug, 0, 0}});
 }
