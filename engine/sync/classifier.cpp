@@ -1,5 +1,7 @@
 #include "engine/sync/classifier.hpp"
 
+#include <optional>
+
 namespace panelgate::sync {
 namespace {
 
@@ -43,20 +45,27 @@ bool may_be_default(const Known& known, const Seen& seen) {
   return known.across_pages == AcrossPages::lost && !known.starts_blank;
 }
 
+/// Empty unless the input may show something else because our last write is missing.
+std::optional<Verdict> classify_unread_write(const Known& known, const Seen& seen) {
+  const bool is_old = may_predate_write(known, seen);
+  // What the write replaced may also have been reset unseen, by a reboot or a page turn.
+  const bool may_be_reset = known.role == Known::Role::input &&
+                            (is_old || (known.has_content && !known.verified && !known.read_back_late));
+  // A panel may have no such page, so we give in after a few tries. But a setpoint never adopts a wipe.
+  if (may_be_reset && is_wipe(known, seen))
+    return known.may_be_elsewhere && known.rewritten ? Verdict::out_of_reach : Verdict::lost_write;
+  // A rebuilt page may have left a starting value that we do not know.
+  const bool may_be_start = seen.matches_start || known.across_pages == AcrossPages::lost;
+  if ((is_old || (may_be_reset && may_be_start)) && !known.unreliable) return Verdict::lost_write;
+  return std::nullopt;
+}
+
 Verdict classify_input(const Known& known, const Seen& seen) {
   if (known.write_waiting) return Verdict::overruled;
   const bool is_old = may_predate_write(known, seen);
   if (is_old && known.loading) return Verdict::ignore;
   if (seen.may_be_clamped) return classify_clamp(known, seen);
-  // What the write replaced may have been wiped unseen, by a reboot or a page turn.
-  const bool may_have_missed = is_old || (known.has_content && !known.verified && !known.read_back_late);
-  const bool is_old_wipe = may_have_missed && known.role == Known::Role::input && is_wipe(known, seen);
-  if (is_old_wipe && known.may_be_elsewhere && known.rewritten) return Verdict::out_of_reach;
-  // A panel may have no such page, so we give in after a few tries. But a setpoint never adopts a wipe.
-  // A rebuilt page may have left a starting value that we do not know.
-  const bool may_be_start = seen.matches_start || known.across_pages == AcrossPages::lost;
-  const bool is_old_start = may_have_missed && known.role == Known::Role::input && may_be_start;
-  if (is_old_wipe || ((is_old || is_old_start) && !known.unreliable)) return Verdict::lost_write;
+  if (const auto verdict = classify_unread_write(known, seen)) return *verdict;
   if (seen.confirms_upload) return Verdict::entry;
   if (!seen.confirmed || seen.proof == Proof::not_checked) return Verdict::check_witnesses;
   if (is_old || !known.has_content) return Verdict::changed_by_panel;
