@@ -31,7 +31,7 @@ bool PageTracker::on_status(std::uint16_t page, Stamp stamp) {
         !arrives && now_.chosen_by_host && now_.touched_at + timing::touch_before_page_turn < now;
   }
   now_.read_at = stamp;
-  if (!now_.changed_at) now_.steady_until = stamp;
+  if (!now_.changed_at && !is_loading()) now_.steady_until = stamp;
   return differs || arrives;
 }
 

@@ -31,7 +31,7 @@ class PageTracker {
 
   /// The stamp of the first status that showed a change, until settle().
   std::optional<Stamp> changed_at() const { return now_.changed_at; }
-  /// Of the last status, and of the last that was read before any such change.
+  /// Of the last status, and of the last that was read before any such change or order.
   Stamp read_at() const { return now_.read_at; }
   Stamp steady_until() const { return now_.steady_until; }
   std::optional<std::uint16_t> page() const { return now_.page; }

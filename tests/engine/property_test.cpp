@@ -339,6 +339,27 @@ TEST(RareHistory, ThatStartingValueIsNotKnown) {
           {Act::page, 0, 604}});
 }
 
+TEST(RareHistory, AnOrderForThePageOnShowRebuildsItBeforeItCountsAsLoaded) {
+  replay("xfd_crc_mix", 159,
+         {{Act::noise, 38, 0},
+          {Act::enter, 7, 986},
+          {Act::page, 2, 6},
+          {Act::output, 0, 147},
+          {Act::plug, 0, 0},
+          {Act::plug, 1, 309},
+          {Act::output, 14, 1391},
+          {Act::reboot, 0, 0},
+          {Act::output, 8, 991},
+          {Act::reboot, 3, 0},
+          {Act::output, 0, 157},
+          {Act::reboot, 38, 0},
+          {Act::output, 0, 1224},
+          {Act::text, 0, 662},
+          {Act::enter, 25, 0},
+          {Act::enter, 1, 0},
+          {Act::page, 0, 779}});
+}
+
 TEST(RareHistory, APressJustBeforeAReplug) {
   replay("freeport", 781, {{Act::press, 1, 0}, {Act::plug, 0, 0}});
 }
