@@ -159,7 +159,8 @@ def test_every_property_is_shown_and_is_repainted_after_a_reboot(start, keys):
     for name, (_, _, shown) in PROPERTIES.items():
         site.panel.wait_shown(f"boiler/{name}", shown)
 
-    for power in ("cycle", "cycle silently"):
+    # With no boot time, a write that is on the wire could land before the log has seen its widget wiped.
+    for power in ("cycle boot=50ms", "cycle boot=50ms silently"):
         since = site.panel.mark()
         site.panel.console(f"power boiler {power}")
         for name, (_, _, shown) in PROPERTIES.items():
